@@ -1,0 +1,61 @@
+PYTHON ?= python3
+PROFILE ?= default
+BIN := .venv/bin
+PY := $(BIN)/python
+READY := .venv/installed
+RUN := $(PY) -m reliakit run --profile $(PROFILE)
+PYTEST := $(PY) -m pytest -q -n 2
+
+.PHONY: all test lint lab site course bench baselines record refresh clean help FORCE
+
+# The runner tells from the content of the notebooks, code and data what is out of date.
+all: $(READY) ## Run the notebooks that are out of date, and write figures/ (PROFILE=paper: the full budgets)
+	@$(RUN)
+
+figures/%: $(READY) FORCE
+	@$(RUN) --figure "$@"
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit("reliakit needs Python 3.11 or newer; set PYTHON=" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+	$(PY) -m pip install -q -r requirements.lock
+	$(PY) -m pip install -q --no-deps --no-build-isolation -e .
+	@touch $@
+
+lint: $(READY) ## ruff on all code and notebooks, and mypy on the source
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+
+test: lint ## Linter, type checker, pytest and nbval
+	$(PYTEST) --dist loadscope --nbval-lax --nbval-current-env notebooks tests reliakit
+
+lab: $(READY) ## Open the notebooks in JupyterLab, on this machine only
+	$(PY) -m jupyterlab --ip=127.0.0.1 $(LAB_FLAGS)
+
+site: all ## Build the book in build/site
+	$(PY) -m reliakit.compendium.site
+
+course: $(READY) ## Write a copy without solutions to build/course
+	@$(PY) -m reliakit course build/course
+
+bench: $(READY) ## Measure beside the peers, and rewrite docs/benchmarks.md (TREES=folder of the Aralia set; ROWS=...)
+	-$(PY) -m pip install -q -r benchmarks/peers.txt
+	$(PY) -m benchmarks $(if $(TREES),--trees "$(TREES)") $(ROWS)
+
+baselines: $(READY) ## Recompute the Monte Carlo baselines in data/baselines
+	$(PY) -m reliakit.papers.simulate
+
+record: $(READY) ## Rerun Table 2 with the paper's budget into data/recorded (TREE=file: on that tree)
+	$(PY) -m reliakit run fault_tree_nn/table2_errors --profile paper --out build/record -p tree_file "$(TREE)"
+	cp build/record/figures/fault_tree_nn/table2.csv "data/recorded/$(if $(TREE),$(basename $(notdir $(TREE))),blackout).csv"
+
+refresh: all ## Rewrite the outputs stored in the notebooks, and the README's headlines
+	$(PY) -m reliakit.compendium.refresh
+
+clean: ## Remove what was built and cached; figures/, results/, build/course and .venv stay
+	rm -rf $(addprefix build/,cache failed logs notebooks record site site-source stamps)
+
+help: ## Show this list
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
+	@echo "make figures/pdem_pinn/fig2.pdf   One figure, and only what it needs"

@@ -1,0 +1,86 @@
+"""The `reliakit` command."""
+
+import argparse
+import json
+import os
+import sys
+from pathlib import Path
+
+from reliakit.compendium import jobs as catalogue
+from reliakit.compendium.parameters import declared
+from reliakit.compendium.publish import publish
+from reliakit.compendium.runner import run
+from reliakit.errors import InputError, count
+from reliakit.files.places import SHIPPED, workspace
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("reliakit", description="Run the notebooks of the reliakit compendium.")
+    commands = parser.add_subparsers(dest="command", required=True)
+    init = commands.add_parser("init", help="copy the notebooks and data into a folder, overwriting nothing")
+    init.add_argument("folder", metavar="DIR", type=Path)
+    commands.add_parser("list", help="list the notebooks and their parameters")
+    run = commands.add_parser("run", help="run the notebooks named, or else all that are out of date")
+    run.add_argument("notebooks", metavar="NOTEBOOK", nargs="*", help="a name from `reliakit list`, a folder or a path")
+    run.add_argument("-p", nargs=2, metavar=("NAME", "VALUE"), action="append", default=[], help="set a parameter")
+    run.add_argument("--profile", choices=["default", "paper"], default="default", help="paper: the full budgets")
+    run.add_argument("--figure", metavar="FILE", help="bring one file under figures/ up to date")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, for the notebooks that can use one")
+    run.add_argument("--out", metavar="DIR", type=Path, help="write figures/, results/ and build/ under DIR")
+    run.add_argument("--jobs", type=int, default=min(2, os.cpu_count() or 1), help="notebooks to run at once")
+    course = commands.add_parser("course", help="write a copy for students, without the solutions")
+    course.add_argument("folder", metavar="DIR", type=Path)
+    return parser
+
+
+def init(folder: Path) -> None:
+    sources = [path for part in ("notebooks", "data") for path in sorted((SHIPPED / part).rglob("*")) if path.is_file()]
+    targets = {folder / path.relative_to(SHIPPED): path for path in sources if ".ipynb_checkpoints" not in path.parts}
+    new = [target for target in targets if not os.path.lexists(target)]
+    for target in new:
+        publish(targets[target], target)
+    print(f"Wrote {len(new)} files to {folder}, and left {len(targets) - len(new)} that were there as they are.")
+    print("In that folder, `reliakit run` makes the figures, and `jupyter lab` opens the notebooks.")
+
+
+def list_jobs(root: Path) -> None:
+    for job in catalogue.discover(root if (root / "notebooks/runs.toml").is_file() else SHIPPED):
+        cells = json.loads(job.notebook.read_bytes())["cells"]
+        title = "".join(cells[0]["source"]).partition("\n")[0].lstrip("# ") if cells else ""
+        names = ", ".join(declared(job.notebook)) or "none"
+        print(f"{job.name}: {title}\n    " + (f"with {job.parameters}" if job.parameters else f"parameters: {names}"))
+
+
+def run_jobs(root: Path, options: argparse.Namespace) -> bool:
+    jobs = catalogue.discover(root)
+    if options.figure:
+        jobs = catalogue.makers(jobs, options.figure)
+    elif options.notebooks:
+        jobs = list({job.name: job for name in options.notebooks for job in catalogue.select(jobs, name)}.values())
+    given = dict(options.p) | ({"scheduler": options.scheduler} if options.scheduler else {})
+    jobs = catalogue.with_parameters(jobs, given, options.profile)
+    return run(root, jobs, (options.out or root).absolute(), bool(options.notebooks), count("--jobs", options.jobs))
+
+
+def main(arguments: list[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # an old Windows console cannot show every title
+    try:
+        if options.command == "init":
+            init(options.folder)
+        elif options.command == "list":
+            list_jobs(workspace())
+        elif options.command == "course":
+            from reliakit.compendium.course import write_course
+
+            write_course(workspace(), options.folder)
+        elif not run_jobs(workspace(), options):
+            return 1
+    except (InputError, OSError) as error:
+        print(f"reliakit: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("\nInterrupted. What had finished is kept, and the next run carries on.", file=sys.stderr)
+        return 130
+    return 0

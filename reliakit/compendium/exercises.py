@@ -1,0 +1,28 @@
+"""Exercises: a solution states its answer, and a student's copy checks one without holding it."""
+
+import hashlib
+import math
+from numbers import Real
+
+BIN = 0.015  # an answer passes in its own bin and the two beside it: always within 1 %, never beyond 4 %
+
+
+def answer(value: float) -> None:
+    """State the answer of a solution cell, where nbval compares it and `make course` finds it."""
+    print(f"Answer: {value:.3g}")
+
+
+def seal(value: float, offset: int = 0) -> str:
+    """A hash of the bin that a value falls in. It keeps an answer from view, though not from a determined search."""
+    place = math.floor(math.log(abs(value)) / BIN) + offset if value else None
+    return hashlib.sha256(repr((bool(value < 0), place)).encode()).hexdigest()[:16]
+
+
+def self_check(value: object, sealed: str, hint: str) -> bool:
+    """Say whether `value` is the sealed answer, and give the hint if it is not."""
+    if not isinstance(value, Real) or not math.isfinite(value):
+        print("Not answered yet: set my_answer to a number.")
+        return False
+    right = sealed in (seal(float(value), offset) for offset in (-1, 0, 1))
+    print("Correct." if right else f"Not yet. Hint: {hint}")
+    return right

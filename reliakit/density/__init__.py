@@ -1,0 +1,1 @@
+"""The probability density evolution method and its two solvers."""

@@ -1,0 +1,1 @@
+"""Fault trees: the model, an exact engine and neural surrogates."""

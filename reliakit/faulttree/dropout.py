@@ -1,0 +1,114 @@
+"""The network of Bolbot, Gkerekos and Theotokatos: fully connected, with dropout, and tuned by HyperBand."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import optuna
+import pytorch_lightning as pl
+import torch
+
+from reliakit.arrays import Array
+from reliakit.probability.model import progress
+from reliakit.training import Batches, fit, repeatable
+
+BATCH = 64
+TUNING_SAMPLES = 2500
+
+
+@dataclass(frozen=True)
+class Architecture:
+    widths: tuple[int, ...]
+    dropout: tuple[float, ...]
+    learning_rate: float
+
+
+def suggest(trial: Any) -> Architecture:
+    """A point of Table 1's search space."""
+    depth = trial.suggest_int("hidden layers", 4, 8)
+    return Architecture(
+        tuple(trial.suggest_int(f"nodes {i}", 40, 157) for i in range(depth)),
+        tuple(round(trial.suggest_float(f"dropout {i}", 0, 0.9, step=0.1), 1) for i in range(depth)),
+        trial.suggest_float("learning rate", 1e-4, 1e-2, log=True),
+    )
+
+
+class DropoutNetwork(pl.LightningModule):
+    """Standardised rates in, the standardised logarithm of the frequency out. The paper does not give its scaling."""
+
+    def __init__(self, architecture: Architecture, rates: Array, frequency: Array) -> None:
+        super().__init__()
+        self.architecture = architecture
+        self.scaling = rates.mean(), rates.std(), np.log(frequency).mean(), np.log(frequency).std()
+        sizes, parts = [rates.shape[1], *architecture.widths], []
+        for before, after, rate in zip(sizes, sizes[1:], architecture.dropout):
+            parts += [torch.nn.Linear(before, after), torch.nn.ReLU(), torch.nn.Dropout(rate)]
+        self.net = torch.nn.Sequential(*parts, torch.nn.Linear(sizes[-1], 1))
+        self.after_epoch: Callable[[], bool] | None = None
+
+    def inputs(self, rates: Array) -> torch.Tensor:
+        return torch.as_tensor((rates - self.scaling[0]) / self.scaling[1], dtype=torch.float32)
+
+    def training_step(self, batch: list[torch.Tensor]) -> torch.Tensor:
+        return (self.net(batch[0])[:, 0] - batch[1]).abs().mean()  # close to the relative error that MAPE measures
+
+    def on_train_epoch_end(self) -> None:
+        if self.after_epoch and self.after_epoch():
+            self.trainer.should_stop = True
+        self.train()
+
+    def configure_optimizers(self) -> Any:
+        return torch.optim.Adam(self.parameters(), self.architecture.learning_rate, fused=True)
+
+    def predict(self, rates: Array) -> Array:
+        with torch.no_grad():
+            out = self.eval().net(self.inputs(rates))[:, 0].numpy().astype(float)
+        return np.exp(np.clip(self.scaling[2] + self.scaling[3] * out, -200, 200))
+
+
+def train(
+    architecture: Architecture, rates: Array, frequency: Array, epochs: int, seed: int, trial: Any = None
+) -> tuple[DropoutNetwork, float]:
+    """The network at its best epoch, and its error there, on the last fifth of the data, which it does not learn from."""
+    cut, scores, best = len(rates) * 4 // 5, [], {}
+
+    def validate() -> bool:
+        scores.append(float(np.nan_to_num(np.abs(np.log(network.predict(rates[cut:]) / frequency[cut:])).mean(), nan=99)))
+        if scores[-1] == min(scores):
+            best.update({name: tensor.clone() for name, tensor in network.state_dict().items()})
+        if trial is not None:
+            trial.report(min(scores), len(scores))
+        return trial is not None and trial.should_prune()
+
+    with repeatable(seed):
+        network = DropoutNetwork(architecture, rates[:cut], frequency[:cut])
+        network.after_epoch = validate
+        target = torch.as_tensor((np.log(frequency[:cut]) - network.scaling[2]) / network.scaling[3]).float()
+        fit(network, Batches(network.inputs(rates[:cut]), target, size=BATCH), epochs)
+    if len(scores) < epochs:
+        raise optuna.TrialPruned
+    network.load_state_dict(best)
+    network.after_epoch = None
+    return network, min(scores)
+
+
+def tune(rates: Array, frequency: Array, trials: int, epochs: int, seed: int, journal: Path) -> Architecture:
+    """HyperBand on a part of the training data. Finished trials are kept in `journal`, and a rerun carries on."""
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    pruner = optuna.pruners.HyperbandPruner(min_resource=max(epochs // 27, 2), max_resource=epochs, reduction_factor=3)
+    study = optuna.create_study(study_name="hyperband", pruner=pruner)
+    done = optuna.create_study(study_name="done", storage=f"sqlite:///{journal.as_posix()}", load_if_exists=True)
+    study.add_trials(done.trials)
+    part = rates[:TUNING_SAMPLES], frequency[:TUNING_SAMPLES]
+    with progress(trials, " trials") as bar:
+        for number in range(len(study.trials), trials):
+            # A sampler of its own for each trial makes a resumed search equal to one that was never stopped.
+            study.sampler = optuna.samplers.TPESampler(seed=seed * 100_003 + number, n_startup_trials=5)
+            if not number:  # random dropout in every layer mostly cripples a network, so one trial starts with none
+                study.enqueue_trial({"hidden layers": 4} | {f"dropout {i}": 0.0 for i in range(4)})
+            study.optimize(lambda trial: train(suggest(trial), *part, epochs, seed, trial)[1], n_trials=1)
+            done.add_trial(study.trials[-1])
+            bar.update()
+    return suggest(optuna.trial.FixedTrial(study.best_params))

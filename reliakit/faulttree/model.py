@@ -1,0 +1,100 @@
+"""Gates, and the checks that make a set of them a fault tree."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from typing import TypeVar
+
+from reliakit.errors import InputError, count, one_of, suggestion
+
+Key = TypeVar("Key", bound=Hashable)
+KINDS = ("and", "or", "not", "atleast", "xor", "iff", "nand", "nor", "imply", "cardinality")
+
+
+class Gate:
+    """A connective of Open-PSA over `inputs`: names of gates or events, other Gates, True or False.
+
+    "atleast" needs `min`, and "cardinality" needs `min` and `max`.
+
+    >>> Gate("or", "power", Gate("atleast", "a", "b", "c", min=2)).names()
+    ['power', 'a', 'b', 'c']
+    """
+
+    def __init__(self, kind: str, *inputs: "Formula", min: int | None = None, max: int | None = None) -> None:
+        one_of("a gate's kind", kind, KINDS)
+        needed = {"not": 1, "imply": 2}.get(kind)
+        if not inputs or len(inputs) != (needed or len(inputs)):
+            raise InputError(f"'{kind}' takes {needed or 'one or more'} input(s), not {len(inputs)}")
+        if not all(isinstance(one, str | bool | Gate) for one in inputs):
+            raise InputError("a gate's inputs must be names, Gates, True or False")
+        if kind in ("atleast", "cardinality"):
+            if (min := count(f"min of '{kind}'", min, 0)) > len(inputs):
+                raise InputError(f"'{kind}' asks for {min} of only {len(inputs)} inputs")
+            max = count("max of 'cardinality'", max, min) if kind == "cardinality" else len(inputs)
+        self.kind, self.inputs, self.min, self.max = kind, inputs, min or 0, max or 0
+
+    def names(self) -> list[str]:
+        return [name for one in self.inputs for name in names_in(one)]
+
+
+Formula = Gate | str | bool
+
+
+def names_in(formula: Formula) -> list[str]:
+    return formula.names() if isinstance(formula, Gate) else [formula] if isinstance(formula, str) else []
+
+
+def post_order(
+    roots: Iterable[Key], children: Callable[[Key], Iterable[Key]], where: Callable[[Key], str] = lambda _: ""
+) -> Iterator[Key]:
+    """Everything below `roots`, once, children first. There is no recursion, so depth is no limit."""
+    done: set[Key] = set()
+    for root in roots:
+        if root in done:
+            continue
+        path, stack = {root}, [(root, iter(children(root)))]
+        while stack:
+            for child in stack[-1][1]:
+                if child in path:
+                    trail = [key for key, _ in stack]
+                    cycle = [*map(str, trail[trail.index(child) :]), str(child)]
+                    shown = cycle if len(cycle) < 12 else [*cycle[:5], "...", *cycle[-5:]]
+                    raise InputError(f"{where(child)}a cycle: {' -> '.join(shown)}")
+                if child not in done:
+                    path.add(child)
+                    stack.append((child, iter(children(child))))
+                    break
+            else:
+                key = stack.pop()[0]
+                path.remove(key)
+                done.add(key)
+                yield key
+
+
+def check_structure(
+    gates: Mapping[str, Formula], events: Mapping[str, object], top: str | None, origins: Mapping[str, str]
+) -> tuple[str, list[str]]:
+    """The top event, and all names below it, children first. `origins` gives the file and line of each name."""
+
+    def where(name: str) -> str:
+        return f"{origins[name]}: " if name in origins else ""
+
+    inputs = {}
+    for name, formula in gates.items():
+        if name in events:
+            raise InputError(f"{where(name)}{name!r} is defined twice, as a gate and as a basic event")
+        if not isinstance(formula, Gate | str | bool):
+            raise InputError(f"gate {name!r} must be a Gate, a name, True or False, not {formula!r}")
+        inputs[name] = names_in(formula)
+        for child in inputs[name]:
+            if child not in gates and child not in events:
+                raise InputError(f"{where(name)}{child!r} is undefined{suggestion(child, [*gates, *events])}")
+    list(post_order(gates, lambda name: inputs.get(name, ()), where))
+    if top is None:
+        used = {child for children in inputs.values() for child in children}
+        roots = [name for name in gates or events if name not in used]
+        if len(roots) != 1:
+            listed = ", ".join(f"{name} ({origins[name]})" if name in origins else name for name in roots[:10])
+            raise InputError(f"several possible top events; choose one with top=: {listed}" if roots else "no gate")
+        top = roots[0]
+    elif top not in gates and top not in events:
+        raise InputError(f"the top event {top!r} is undefined{suggestion(str(top), gates)}")
+    return top, list(post_order([top], lambda name: inputs.get(name, ())))

@@ -1,0 +1,34 @@
+"""Failure rates to train and test surrogates on, and the measures of their error."""
+
+import numpy as np
+
+from reliakit.arrays import Array
+from reliakit.probability.model import generator
+from reliakit.probability.sobol import sobol
+
+LOWEST_RATE, HIGHEST_RATE = 1e-9, 1e-3  # per hour
+
+
+def _rates(s: Array) -> Array:
+    return HIGHEST_RATE * (LOWEST_RATE / HIGHEST_RATE) ** s
+
+
+def sobol_rates(n: int, events: int, seed: int = 0) -> Array:
+    """Rates λ = 10^(-3 - 6 s) for Sobol points s: eq. 1 of Bolbot, Gkerekos and Theotokatos."""
+    return _rates(sobol(n, events, seed))
+
+
+def random_rates(n: int, events: int, seed: int = 0, stream: int = 0) -> Array:
+    """Independent samples of the same log-uniform distribution."""
+    return _rates(generator(seed, stream).random((n, events)))
+
+
+def errors(exact: Array, predicted: Array) -> dict[str, float]:
+    """Eqs. 2-4 of the same paper, and the worst relative error."""
+    relative = 100 * np.abs(predicted / exact - 1)
+    return {
+        "MAPE (%)": float(relative.mean()),
+        "RMSE": float(np.sqrt(np.mean((exact - predicted) ** 2))),
+        "MSLE": float(np.mean((np.log1p(exact) - np.log1p(predicted)) ** 2)),
+        "worst (%)": float(relative.max()),
+    }

@@ -1,0 +1,148 @@
+"""A neural surrogate of a fault tree's frequency, and its file format."""
+
+import json
+import warnings
+import zipfile
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from reliakit.arrays import Array
+from reliakit.errors import InputError, count
+from reliakit.faulttree.sampling import HIGHEST_RATE, LOWEST_RATE, sobol_rates
+from reliakit.faulttree.tree import FaultTree, rate_rows, repair_hours
+from reliakit.files.places import replacing
+from reliakit.files.text import MAX_BYTES, FilePath
+
+FORMAT, FORMAT_VERSION = "reliakit surrogate", 1
+TYPICAL_RATE = 7e-5  # the mean of the training distribution, which scales the inputs to about 1
+
+
+def _inputs(rates: Array, hours: Array) -> Array:
+    return rates / (1 + rates * hours) / TYPICAL_RATE  # in proportion to each event's probability
+
+
+def in_training_range(rates: Array) -> Array:
+    return (rates.min(axis=1) >= LOWEST_RATE * (1 - 1e-9)) & (rates.max(axis=1) <= HIGHEST_RATE * (1 + 1e-9))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Surrogate:
+    """A trained network for one tree and its repair times. Predicting needs numpy only."""
+
+    events: list[str]
+    fingerprint: str
+    repair_time: list[float]
+    log_mean: float
+    weights: dict[str, Array]
+
+    def __repr__(self) -> str:
+        return f"Surrogate({len(self.events)} events, {sum(array.size for array in self.weights.values()):,} weights)"
+
+    def predict(self, rates: Any) -> Any:
+        """About `tree.frequency(rates)`. It warns of rates outside the training range, 1e-9 to 1e-3 per hour."""
+        rows, single = self._rows(rates)
+        parts = [self._pass(rows[start : start + 1024])[0] for start in range(0, len(rows), 1024)]
+        out = np.exp(self.log_mean + np.concatenate([np.empty(0), *parts]))
+        return float(out[0]) if single else out
+
+    def elasticities(self, rates: Any) -> Array:
+        """About `tree.elasticities(rates)`: the network's own derivatives."""
+        rows, single = self._rows(rates)
+        _, x, sums, hidden = self._pass(rows)
+        pull = self.weights[f"weight{len(hidden)}"]
+        for layer, z in reversed(list(enumerate(hidden))):
+            pull = (pull * expit(z) * (1 + z * expit(-z))) @ self.weights[f"weight{layer}"]
+        result = x * (((pull + self.weights["skip"]) / sums) @ self.weights["sums"]) / (1 + rows * self.repair_time)
+        return result[0] if single else result
+
+    def features(self, rates: Any) -> Array:
+        """The network's output and its first layer, a row to a sample."""
+        out, _, sums, _ = self._pass(self._rows(rates)[0])
+        return np.column_stack([out, np.log(sums)])
+
+    def require_tree(self, tree: FaultTree) -> None:
+        if tree.fingerprint != self.fingerprint:
+            differ = "events, or their order," if tree.events != self.events else "gates"
+            raise InputError(f"this surrogate was trained for another tree: the {differ} differ. Fit a new one")
+
+    def save(self, path: FilePath, overwrite: bool = False) -> None:
+        """Write a zip of plain arrays and a JSON header, which loads without running any code."""
+        if Path(path).exists() and not overwrite:
+            raise InputError(f"{path} exists; pass overwrite=True to replace it")
+        header = {one.name: getattr(self, one.name) for one in fields(self) if one.name != "weights"}
+        header |= {"format": FORMAT, "format_version": FORMAT_VERSION}
+        arrays: dict[str, Any] = {"header": np.array(json.dumps(header)), **self.weights}
+        with replacing(path) as scratch, scratch.open("wb") as file:
+            np.savez(file, **arrays)
+
+    def _rows(self, rates: Any) -> tuple[Array, bool]:
+        rows, single = rate_rows(rates, self.events)
+        if outside := np.sum(~in_training_range(rows)):
+            message = f"{outside} sample(s) have rates outside the training range; rk.Hybrid answers those exactly"
+            warnings.warn(message, stacklevel=3)
+        return rows, single
+
+    def _pass(self, rates: Array) -> tuple[Array, Array, Array, list[Array]]:
+        x = _inputs(rates, np.array(self.repair_time)).astype(np.float32)
+        sums = x @ self.weights["sums"].T + np.float32(1e-20)
+        features = z = np.log(sums)
+        hidden = []
+        for layer in range(len(self.weights) // 2 - 1):
+            if layer:
+                hidden.append(z)
+                z = z / 2 * (1 + np.tanh(z / 2))  # SiLU
+            z = z @ self.weights[f"weight{layer}"].T + self.weights[f"bias{layer}"]
+        return z[:, 0] + features @ self.weights["skip"], x, sums, hidden
+
+
+def fit_surrogate(
+    tree: FaultTree,
+    n: int = 10_000,
+    seed: int = 0,
+    *,
+    gradients: bool = True,
+    repair_time: Any = 24.0,
+    steps: int | None = None,
+) -> Surrogate:
+    """Fit a network to the frequency of a coherent tree at `n` Sobol samples of rates between 1e-9 and 1e-3 per hour.
+
+    With `gradients` it also learns from the exact derivatives at those samples. `steps` of the optimiser grow with `n`
+    unless they are given.
+    """
+    from reliakit.faulttree.logsum import train_logsum
+
+    if not tree.events:
+        raise InputError("the tree has no basic events, so there is nothing to learn")
+    rates, hours = sobol_rates(count("n", n, 10), len(tree.events), seed), repair_hours(repair_time, tree.events)
+    frequency = tree.frequency(rates, hours)
+    if not np.all(frequency > 0):
+        raise InputError("the top event's frequency is zero at some rates, so its logarithm cannot be learnt")
+    target = np.log(frequency)
+    slopes = tree.elasticities(rates, hours) * (1 + rates * hours) if gradients else None
+    steps = count("steps", int(120 * np.sqrt(n)) if steps is None else steps, 100)
+    weights = train_logsum(_inputs(rates, hours), target - target.mean(), slopes, steps, seed)
+    return Surrogate(list(tree.events), tree.fingerprint, hours.tolist(), float(target.mean()), weights)
+
+
+def load_surrogate(path: FilePath, tree: FaultTree) -> Surrogate:
+    """Read what `Surrogate.save` wrote, provided that it was trained for `tree`."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
+                raise ValueError(f"it unpacks to over {MAX_BYTES // 2**20} MiB")
+        with np.load(path, allow_pickle=False) as stored:
+            weights = dict(stored)
+        header = json.loads(str(weights.pop("header")))
+        if (found := (header.pop("format"), header.pop("format_version"))) != (FORMAT, FORMAT_VERSION):
+            raise ValueError(f"its format is {found[0]!r} version {found[1]}; this reliakit reads {FORMAT_VERSION}")
+        surrogate = Surrogate(**header, weights=weights)
+        if not np.isfinite(surrogate.predict(np.full(len(surrogate.events), TYPICAL_RATE))):
+            raise ValueError("its weights are damaged")
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, IndexError, zipfile.BadZipFile) as error:
+        raise InputError(f"{path}: not a readable surrogate ({error})") from None
+    surrogate.require_tree(tree)
+    return surrogate

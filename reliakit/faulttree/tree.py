@@ -1,0 +1,211 @@
+"""A fault tree, and everything that can be computed from it exactly."""
+
+import hashlib
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from reliakit.arrays import Array, floats, in_threads, positive_floats, require
+from reliakit.errors import InputError, count, finite, suggestion
+from reliakit.faulttree import kernels
+from reliakit.faulttree.cutsets import minimal_cut_sets
+from reliakit.faulttree.diagram import NODE_LIMIT, Diagram, compile_diagram
+from reliakit.faulttree.graph import FIRST_EVENT, Graph
+from reliakit.faulttree.model import Formula, Gate, check_structure
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LANES = 64
+WORKSPACE = 2**22  # values held at once by one thread; a large diagram gets fewer lanes
+WORTH_A_THREAD = 2**20  # steps times samples
+
+
+class FaultTree:
+    """`gates` by name, over independent basic events with the given `probabilities`.
+
+    `top` is needed only if several gates are unused by others. `events` names the events below the top, in the column
+    order of every array. The decision diagram is built at first use, within `node_limit` nodes.
+
+    >>> round(FaultTree({"top": Gate("atleast", "a", "b", "c", min=2)}, dict.fromkeys("abc", 0.2)).probability(), 6)
+    0.104
+    """
+
+    def __init__(
+        self,
+        gates: Mapping[str, Formula],
+        probabilities: Mapping[str, float],
+        top: str | None = None,
+        *,
+        node_limit: int = NODE_LIMIT,
+    ) -> None:
+        for name, q in probabilities.items():
+            if not 0 <= finite(f"the probability of {name!r}", q) <= 1:
+                raise InputError(f"the probability of {name!r} is {q:g}, which is outside [0, 1]")
+        self.top, below = check_structure(gates, probabilities, top, {})
+        self.gates = {name: gates[name] for name in below if name in gates}
+        used = set(below)
+        self.events = [name for name in probabilities if name in used]
+        self.probabilities = np.array([probabilities[name] for name in self.events], dtype=float)
+        self.node_limit = count("node_limit", node_limit, 16)
+        self._graph = Graph(self.gates, self.events, self.top)
+
+    def __repr__(self) -> str:
+        return f"FaultTree({self.top!r}: {len(self.events):,} events, {len(self.gates):,} gates)"
+
+    @cached_property
+    def coherent(self) -> bool:
+        """Whether, by the form of its gates, a failure can never repair the system."""
+        return self._graph.is_coherent()
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the events in their order and of the logic, but not of the probabilities or the gates' names."""
+        hashes = {name: name for name in self.events}
+
+        def spell(formula: Formula) -> str:
+            if not isinstance(formula, Gate):
+                return hashes[formula] if isinstance(formula, str) else str(int(formula))
+            inputs = [spell(one) for one in formula.inputs]
+            text = (formula.kind, formula.min, formula.max, inputs if formula.kind == "imply" else sorted(inputs))
+            return hashlib.sha256(ascii(text).encode()).hexdigest()
+
+        for name, formula in self.gates.items():
+            hashes[name] = spell(formula)
+        return hashlib.sha256(ascii((self.events, hashes[self.top])).encode()).hexdigest()
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        return compile_diagram(self._graph, len(self.events), self.node_limit)
+
+    @cached_property
+    def _packed(self) -> tuple[Array, int, int]:
+        steps, top = kernels.reuse_slots(self.diagram.steps, len(self.events), self.diagram.top)
+        return steps, top, 1 + int(steps[:, 3].max(initial=FIRST_EVENT + len(self.events)))
+
+    def probability(self, q: Any = None) -> Any:
+        """The top event's probability: a float, or one for each row of event probabilities `q`."""
+        rows, single = self._event_probabilities(q)
+        (out,) = self._run(kernels.probabilities, *self._packed, rows, np.empty(len(rows)))
+        return float(out[0]) if single else out
+
+    def gradient(self, q: Any = None) -> Array:
+        """The derivative of the probability by each event's: its Birnbaum importance. It has the shape of `q`."""
+        rows, single = self._event_probabilities(q)
+        slopes = self._differentiate(rows)[1]
+        return slopes[0] if single else slopes
+
+    def criticality(self, q: Any = None) -> Array:
+        """Each event's Birnbaum importance times its probability, over the top's. It has the shape of `q`."""
+        rows, single = self._event_probabilities(q)
+        top, slopes = self._differentiate(rows)
+        slopes *= rows
+        slopes *= 1 / np.where(top > 0, top, np.nan)[:, None]
+        return slopes[0] if single else slopes
+
+    def importance(self, q: Any = None) -> "pd.DataFrame":
+        """By event, with P the top's probability, and P1 and P0 the same given that the event has and has not happened:
+        birnbaum P1 - P0, criticality q (P1 - P0) / P, fussell_vesely q P1 / P, raw P1 / P and rrw P / P0.
+        """
+        import pandas as pd
+
+        rows, single = self._event_probabilities(q)
+        if not single:
+            raise InputError("importance takes one set of probabilities; gradient and criticality take batches")
+        (top,), (birnbaum,) = self._differentiate(rows)
+        q, given = rows[0], {}
+        for state in 0, 1:
+            given[state] = top + (state - q) * birnbaum
+            for event in np.flatnonzero(given[state] < 1e-4 * top):  # the difference has lost its digits
+                given[state][event] = self.probability(np.where(np.arange(len(q)) == event, state, q))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            measures = [birnbaum, q * birnbaum / top, q * given[1] / top, given[1] / top, top / given[0]]
+        columns = ["birnbaum", "criticality", "fussell_vesely", "raw", "rrw"]
+        return pd.DataFrame(np.transpose(measures), pd.Index(self.events, name="event"), columns)
+
+    def frequency(self, rates: Any, repair_time: Any = 24.0) -> Any:
+        """How often the top event begins, per hour, in the steady state of independent repairable events.
+
+        `rates` are failure rates per hour, a row to a sample. `repair_time` is in hours, one or one for each event.
+        """
+        rows, hours, single = self._rates(rates, repair_time)
+        out = np.empty(len(rows))
+        for start in range(0, len(rows), 8192):  # so that the gradients of a long batch are never all held
+            block = rows[start : start + 8192]
+            flow = block / (1 + block * hours)  # λ (1 - q)
+            out[start : start + 8192] = np.einsum("ij,ij->i", self._differentiate(flow * hours)[1], flow)
+        return float(out[0]) if single else out
+
+    def elasticities(self, rates: Any, repair_time: Any = 24.0) -> Array:
+        """∂ ln frequency / ∂ ln rate for each event: the percentage change in the one for 1 % more of the other."""
+        rows, hours, single = self._rates(rates, repair_time)
+        q = rows * hours / (1 + rows * hours)
+        flow, slopes = q / hours, self._differentiate(q)[1]
+        # The Hessian times `flow`, by a complex step, which is exact to rounding since nothing is subtracted.
+        bend = self._differentiate(q + 1e-30j * flow)[1].imag / 1e-30
+        result = q * (1 - q) * (slopes / hours + bend) / np.sum(slopes * flow, axis=1, keepdims=True)
+        return result[0] if single else result
+
+    def cut_sets(self, max_order: int | None = None) -> list[frozenset[str]]:
+        """The smallest sets of events that fail the top while all others work, shortest first, up to `max_order`."""
+        order = None if max_order is None else count("max_order", max_order)
+        flat = compile_diagram(self._graph, len(self.events), self.node_limit, modular=False)
+        found = minimal_cut_sets(flat, len(self.events), order)
+        return [frozenset(self.events[event] for event in events) for events in found]
+
+    def _differentiate(self, rows: Array) -> tuple[Array, ...]:
+        steps, top = self.diagram
+        slots = FIRST_EVENT + len(self.events) + len(steps)
+        return self._run(kernels.gradients, steps, top, slots, rows, np.empty(len(rows), rows.dtype), np.empty_like(rows))
+
+    @staticmethod
+    def _run(kernel: Any, steps: Array, top: int, slots: int, rows: Array, *outputs: Array) -> tuple[Array, ...]:
+        lanes = max(1, min(LANES, len(rows), WORKSPACE // slots))
+
+        def work(part: slice) -> None:
+            kernel(steps, top, slots, lanes, rows[part], *(output[part] for output in outputs))
+
+        in_threads(work, len(rows), lanes * (1 + WORTH_A_THREAD // (lanes * (len(steps) + 1))))
+        return outputs
+
+    def _event_probabilities(self, q: Any) -> tuple[Array, bool]:
+        rows, single = event_rows("q", self.probabilities if q is None else q, self.events)
+        if rows.size and not (rows.min() >= 0 and rows.max() <= 1):
+            require("each probability", rows, (rows >= 0) & (rows <= 1), "in [0, 1]")
+        return rows, single
+
+    def _rates(self, rates: Any, repair_time: Any) -> tuple[Array, Array, bool]:
+        if not self.coherent:
+            raise InputError("frequency is defined here for coherent trees only, and this tree negates an event")
+        rows, single = rate_rows(rates, self.events)
+        return rows, repair_hours(repair_time, self.events), single
+
+
+def event_rows(what: str, values: Any, events: list[str]) -> tuple[Array, bool]:
+    """Rows with a column to an event, and whether one plain row was given. A dict or DataFrame is matched by name."""
+    if hasattr(values, "keys") and any(isinstance(name, str) for name in values.keys()):  # noqa: SIM118
+        for name in sorted(set(values.keys()) ^ set(events), key=lambda name: (name in events, str(name))):
+            fault = "no value for" if name in events else "an unknown event"
+            raise InputError(f"{what}: {fault} {name!r}" + ("" if name in events else suggestion(str(name), events)))
+        values = floats(what, [values[name] for name in events]).T
+    array = floats(what, values)
+    if array.ndim not in (1, 2) or array.shape[-1] != len(events):
+        raise InputError(f"{what} must have shape (n, {len(events)}), a column to an event, not {array.shape}")
+    return np.ascontiguousarray(np.atleast_2d(array)), array.ndim == 1
+
+
+def rate_rows(rates: Any, events: list[str]) -> tuple[Array, bool]:
+    rows, single = event_rows("rates", rates, events)
+    if rows.size and not (rows.min() >= 0 and rows.max() < np.inf):
+        require("each rate", rows, np.isfinite(rows) & (rows >= 0), "finite and not negative")
+    return rows, single
+
+
+def repair_hours(repair_time: Any, events: list[str]) -> Array:
+    by_event = [repair_time] * len(events) if np.isscalar(repair_time) else repair_time
+    hours, single = event_rows("repair_time", by_event, events)
+    if not single:
+        raise InputError("repair_time must be one number, or one for each event")
+    return positive_floats("repair_time", hours[0])

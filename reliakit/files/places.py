@@ -1,0 +1,44 @@
+"""Where things are, and writing them without losing any."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from reliakit.files.text import FilePath
+
+PACKAGE = Path(__file__).resolve().parents[1]
+SHIPPED = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.parent  # in a wheel, or a checkout
+
+
+def workspace() -> Path:
+    """The checkout or `reliakit init` folder that we are in; failing that, the current folder."""
+    if home := os.environ.get("RELIAKIT_HOME"):
+        return Path(home)
+    here = Path.cwd()
+    return next((folder for folder in (here, *here.parents) if (folder / "notebooks/runs.toml").is_file()), here)
+
+
+def data_file(name: str) -> Path:
+    """A file under data/: the workspace's own if it has one, or else the one that ships with reliakit."""
+    own = workspace() / "data" / name
+    return own if own.exists() else SHIPPED / "data" / name
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` only once it has been written in full."""
+    target = Path(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    scratch = target.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        yield scratch
+        os.replace(scratch, target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: FilePath, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")

@@ -1,0 +1,1 @@
+"""Each paper's cases, parameters and printed results."""

@@ -1,0 +1,153 @@
+"""Anghel and Lazăr, "Case study of structural safety based on artificial intelligence": the corroding vessel."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from reliakit.arrays import Array
+from reliakit.errors import InputError, finite, positive
+from reliakit.methods.form import form
+from reliakit.probability.marginals import lognormal, normal
+from reliakit.probability.problem import Problem
+from reliakit.probability.sobol import wide_design
+from reliakit.structures.vessel import closure_pressure, shell_pressure
+
+PRINTED = {
+    "closure, new": 4.54,
+    "closure, 12 years": 3.33,
+    "shell, new": 4.36,
+    "shell, 12 years": 3.067,
+    "closure condition, left": 0.0269,
+    "closure condition, right": 0.25,
+    "short shell, lower limit": 0.2463,
+    "short shell, L/D": 0.55955,
+    "short shell, upper limit": 6.089,
+    "thickness ratio s/D": 1.3483e-2,
+    "thickness ratio, lower limit": 0.8524e-2,
+    "beta": 2.8131,
+    "pf": 0.00245,
+    "bound": 0.896,
+    "accuracy": 0.990,
+}
+RISK_BAND = (1e-4, 1e-2)  # the paper's "reduced risk"
+FAMILIES = {
+    "thickness": lognormal,
+    "corrosion": normal,
+    "modulus": normal,
+    "yield_stress": normal,
+    "diameter": lognormal,
+    "length": lognormal,
+    "years": normal,
+    "pressure": normal,
+}
+
+
+@dataclass(frozen=True)
+class Vessel:
+    """Table 1's nominal values in mm, MPa and years, and our readings of what the paper leaves open.
+
+    Each variable of FAMILIES has its nominal value as its mean and the coefficient of `variation`, unless
+    `thickness_only`. `height` is the closure's, and `offset` is that of `shell_pressure`.
+    """
+
+    thickness: float = 6.0
+    corrosion: float = 0.1
+    modulus: float = 2.12e5
+    yield_stress: float = 255.0
+    admissible_stress: float = 170.0
+    diameter: float = 445.0
+    length: float = 250.0
+    years: float = 12.0
+    pressure: float = 1.2
+    height: float = 111.0
+    offset: float = 1.5
+    variation: float = 0.1
+    thickness_only: bool = False
+
+    def __post_init__(self) -> None:
+        for name in (one.name for one in fields(self) if one.name != "thickness_only"):
+            positive(name, getattr(self, name))
+
+    def critical_pressures(self, **changed: Any) -> tuple[Any, Any]:
+        """Of the closure and of the shell, at the nominal values except for those `changed`."""
+        x = vars(self) | changed
+        wall = x["thickness"] - x["corrosion"] * x["years"]
+        return (
+            closure_pressure(wall, x["diameter"], x["height"], x["admissible_stress"]),
+            shell_pressure(wall, x["diameter"], x["length"], x["modulus"], x["yield_stress"], x["offset"]),
+        )
+
+    def margin(self, **changed: Any) -> Any:
+        """The limit state: the lower critical pressure less the operating pressure."""
+        return np.minimum(*self.critical_pressures(**changed)) - changed.get("pressure", self.pressure)
+
+    def problem(self) -> Problem:
+        names = ["thickness"] if self.thickness_only else FAMILIES
+        means = {name: getattr(self, name) for name in names}
+        return Problem({name: FAMILIES[name](mean, self.variation * mean) for name, mean in means.items()}, self.margin)
+
+    def table2(self) -> dict[str, float]:
+        """Every number of Table 2, by the formulas as printed, apart from `offset`."""
+        s, d, strain = self.thickness, self.diameter, self.yield_stress / self.modulus
+        new, old = self.critical_pressures(years=0), self.critical_pressures()
+        conditions = [
+            *(d**2 / (self.height * s), 1 / (2 * strain)),
+            *(1.5 * (2 * s / d) ** 0.5, self.length / d, (d / (2 * s)) ** (1 / 3)),
+            *(s / d, 1.1e-2 * (self.length * strain / d) ** 2 / 1e-6),
+        ]
+        return dict(zip(PRINTED, map(float, [new[0], old[0], new[1], old[1], *conditions])))
+
+
+def readings(vessel: Vessel) -> dict[str, Vessel]:
+    """The ways to read the paper. The last is fitted to its beta, so its agreement with the paper proves nothing."""
+
+    def excess(variation: float) -> float:
+        return form(replace(vessel, variation=variation).problem(), restarts=0).beta - PRINTED["beta"]
+
+    return {
+        "default": vessel,
+        "shell formula as printed": replace(vessel, offset=1.0),
+        "thickness only": replace(vessel, thickness_only=True),
+        "calibrated": replace(vessel, variation=round(optimize.brentq(excess, 0.03, 0.2, xtol=1e-6), 5)),
+    }
+
+
+class ServiceLife:
+    """The failure probability at a given age, before or after a thickness measurement.
+
+    `measured` is the wall in mm at the age `inspected`, with the standard deviation `gauge_error`. Bayes' rule then
+    updates the initial thickness and the corrosion rate together.
+    """
+
+    def __init__(
+        self, vessel: Vessel, measured: float | None = None, inspected: float = 0.0, gauge_error: float = 0.1
+    ) -> None:
+        if finite("inspected", inspected) < 0 or (measured is not None and finite("measured", measured) < 0):
+            raise InputError("neither the measured thickness nor the age at inspection can be negative")
+        self.vessel, self.inspected = vessel, inspected
+        problem = vessel.problem()
+        u, self.weights = wide_design(problem.dimension, 2**17)
+        self.samples = problem.to_physical(u)
+        self.samples.pop("years", None)
+        if measured is not None:
+            # The first coordinate now stands for the gauge's error, and fixes what the initial thickness must have been.
+            lost = self.samples.get("corrosion", vessel.corrosion) * inspected
+            self.samples["thickness"] = measured + positive("gauge_error", gauge_error) * u[:, 0] + lost
+            likelihood = problem.variables["thickness"].logpdf(self.samples["thickness"])
+            self.weights = special.softmax(np.log(self.weights) + likelihood)
+
+    def pf(self, age: float) -> float:
+        return min(float(self.weights @ (self.vessel.margin(**self.samples, years=age) <= 0)), 1.0)
+
+    def beta(self, ages: Any) -> Array:
+        return -special.ndtri([self.pf(age) for age in np.atleast_1d(ages)])
+
+    def age_at(self, target_beta: float) -> float:
+        """The age at which beta falls to the target; the age at inspection, if it is there already."""
+        target = special.ndtr(-finite("target_beta", target_beta))
+        if self.pf(self.inspected) >= target:
+            return self.inspected
+        worn_out = self.inspected + 10 * self.vessel.thickness / self.vessel.corrosion
+        return float(optimize.brentq(lambda age: self.pf(age) - target, self.inspected, worn_out, xtol=1e-3))

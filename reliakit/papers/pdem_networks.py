@@ -1,0 +1,21 @@
+"""The networks of Das and Tesfamariam, trained once and shared between the notebooks."""
+
+import time
+from typing import NamedTuple
+
+from reliakit.density.pinn import DensityNetwork, Settings, train_network
+from reliakit.files.cache import cached
+
+FOUR_BRANCH_NETWORK = Settings(hidden_layers=4, neurons=20, collocation=2000)
+FRAME_NETWORK = Settings(hidden_layers=6, neurons=30, collocation=2500)
+
+
+class Trained(NamedTuple):
+    network: DensityNetwork
+    seconds: float
+
+
+@cached
+def trained(settings: Settings, seed: int = 0) -> Trained:
+    start = time.perf_counter()
+    return Trained(train_network(settings, seed), time.perf_counter() - start)

@@ -1,0 +1,67 @@
+"""Recompute the Monte Carlo baselines: `make baselines`."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from reliakit.arrays import Array
+from reliakit.faulttree.simulation import simulate
+from reliakit.files.places import data_file, write_text
+from reliakit.methods.monte_carlo import monte_carlo, sample_limit_state
+from reliakit.papers import minimax_vessel, pdem_pinn
+from reliakit.papers.baselines import Baseline
+from reliakit.papers.fault_tree_nn import blackout_tree
+from reliakit.probability.model import generator
+
+SEED = 2024  # apart from the seeds of the notebooks, so that no method shares its samples with its baseline
+LEVELS = np.unique(np.r_[np.arange(1, 1000) / 1000, special.ndtr(np.arange(3.1, 4.3, 0.05))].round(7))
+
+
+def _share(hits: float, n: int) -> tuple[float, float]:
+    return hits / n, np.sqrt(hits * (1 - hits / n)) / n
+
+
+def _baseline(description: str, n: int, results: dict[str, tuple[float, float]], y: Array | None = None) -> Baseline:
+    values, errors = ({name: float(f"{pair[i]:.7g}") for name, pair in results.items()} for i in (0, 1))
+    quantiles = [] if y is None else np.quantile(y, LEVELS).round(5).tolist()
+    return Baseline(description, SEED, n, values, errors, LEVELS.tolist()[: len(quantiles)], quantiles)
+
+
+def four_branch(n: int = 10**7) -> Baseline:
+    g = sample_limit_state(pdem_pinn.four_branch_problem(), n, SEED)
+    description = "Four-branch system: failure probability, and quantiles of the equivalent extreme value"
+    return _baseline(description, n, {"pf": _share(np.sum(g <= 0), n)}, pdem_pinn.THRESHOLD - g)
+
+
+def frame(n: int = 10**6) -> Baseline:
+    drift = 90 - sample_limit_state(pdem_pinn.frame_problem(90), n, SEED)
+    statistics: dict[str, Callable[[Array], float]] = {"mean": np.mean, "std": np.std}
+    statistics["q0.99"] = lambda y: float(np.quantile(y, 0.99))
+    batches = np.array_split(drift, 100)
+    results = {name: (f(drift), np.std([f(one) for one in batches], ddof=1) / 10) for name, f in statistics.items()}
+    results |= {f"pf at {limit} mm": _share(np.sum(drift >= limit), n) for limit in (72, 90)}
+    return _baseline("Largest storey drift in mm, under El Centro as recorded, with modal damping", n, results, drift)
+
+
+def vessel(n: int = 10**7) -> Baseline:
+    nominal = minimax_vessel.Vessel()
+    problems = {name: reading.problem() for name, reading in minimax_vessel.readings(nominal).items()}
+    results = {name: _share(monte_carlo(problem, n, SEED).failures, n) for name, problem in problems.items()}
+    samples = problems["default"].to_physical(generator(SEED).standard_normal((n, problems["default"].dimension)))
+    for age in (0, 12, 24):
+        results[f"age {age}"] = _share(np.sum(nominal.margin(**samples | {"years": age}) <= 0), n)
+    return _baseline("Vessel: failure probability under each reading of Table 1, and at exact ages", n, results)
+
+
+def blackout(n: int = 2 * 10**6) -> Baseline:
+    tree = blackout_tree()
+    results = simulate(tree, np.full(len(tree.events), 1e-3), 24.0, n, SEED)
+    description = "Synthetic blackout tree, every rate 1e-3 per hour, 24 hours to repair: simulated without the diagram"
+    return _baseline(description, n, results)
+
+
+if __name__ == "__main__":
+    for compute in four_branch, frame, vessel, blackout:
+        write_text(data_file("baselines") / f"{compute.__name__}.json", compute().to_json())
+        print(f"wrote data/baselines/{compute.__name__}.json")

@@ -1,0 +1,1 @@
+"""Random variables, the reliability problem and its result."""

@@ -1,0 +1,75 @@
+"""PyTorch Lightning without its chatter, and with repeatable results."""
+
+import logging
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pytorch_lightning as pl
+import torch
+
+from reliakit.errors import count
+from reliakit.probability.model import progress
+
+
+@contextmanager
+def repeatable(seed: int) -> Iterator[None]:
+    """Seed torch, and use one thread so that sums do not depend on the number of cores. Both are restored after."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)  # dying weights otherwise slow the arithmetic many times over
+    try:
+        with torch.random.fork_rng(devices=[]):
+            torch.manual_seed(count("seed", seed, 0))
+            yield
+    finally:
+        torch.set_flush_denormal(False)
+        torch.set_num_threads(threads)
+
+
+def layers(sizes: list[int], activation: type[torch.nn.Module]) -> torch.nn.Sequential:
+    """A fully connected network with a linear last layer."""
+    parts = [part for pair in zip(sizes, sizes[1:]) for part in (torch.nn.Linear(*pair), activation())]
+    return torch.nn.Sequential(*parts[:-1])
+
+
+class Batches:
+    """Shuffled mini-batches of tensors in memory, cut many times faster than a DataLoader would."""
+
+    def __init__(self, *tensors: torch.Tensor, size: int) -> None:
+        self.tensors, self.size = tensors, size
+
+    def __len__(self) -> int:
+        return -(-len(self.tensors[0]) // self.size)
+
+    def __iter__(self) -> Iterator[list[torch.Tensor]]:
+        for rows in torch.randperm(len(self.tensors[0])).split(self.size):
+            yield [tensor[rows] for tensor in self.tensors]
+
+
+class _Progress(pl.Callback):
+    def __init__(self, bar: Any) -> None:
+        self.bar = bar
+
+    def on_train_epoch_end(self, *_: Any) -> None:
+        self.bar.update()
+
+
+def fit(module: pl.LightningModule, batches: Iterable[Any], epochs: int, **options: Any) -> None:
+    """Train on the CPU, writing no logs or checkpoints."""
+    for name in ("pytorch_lightning", "lightning_fabric"):
+        logging.getLogger(name).setLevel(logging.ERROR)
+    with warnings.catch_warnings(), progress(epochs, " epochs") as bar:
+        warnings.filterwarnings("ignore", module="pytorch_lightning")
+        trainer = pl.Trainer(
+            accelerator="cpu",
+            devices=1,
+            max_epochs=epochs,
+            barebones=True,
+            callbacks=[_Progress(bar)],
+            **options,
+        )
+        trainer.fit(module, batches)
+    module.trainer = None
+    module.eval()
