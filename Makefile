@@ -48,7 +48,7 @@ baselines: $(READY) ## Recompute the Monte Carlo baselines in data/baselines
 
 record: $(READY) ## Rerun Table 2 with the paper's budget into data/recorded (TREE=file: on that tree)
 	$(PY) -m reliakit run fault_tree_nn/table2_errors --profile paper --out build/record -p tree_file "$(TREE)"
-	cp build/record/figures/fault_tree_nn/table2.csv "data/recorded/$(if $(TREE),$(basename $(notdir $(TREE))),blackout).csv"
+	cp build/record/figures/fault_tree_nn/table2_paper_profile.csv "data/recorded/$(if $(TREE),$(basename $(notdir $(TREE))),blackout).csv"
 
 refresh: all ## Rewrite the outputs stored in the notebooks, and the README's headlines
 	$(PY) -m reliakit.compendium.refresh

@@ -18,7 +18,13 @@ def box(ax: Any, x: float, y: float, text: str, colour: str = BLUE, shape: str =
 def arrow(ax: Any, start: Any, end: Any, bend: float = 0) -> None:
     """An arrow between two boxes."""
     style = {"arrowstyle": "-|>", "color": "0.25", "patchA": start.get_bbox_patch(), "patchB": end.get_bbox_patch()}
-    ax.annotate("", end.get_position(), start.get_position(), arrowprops=style | {"connectionstyle": f"arc3,rad={bend}"}, zorder=4)
+    ax.annotate(
+        "",
+        end.get_position(),
+        start.get_position(),
+        arrowprops=style | {"connectionstyle": f"arc3,rad={bend}"},
+        zorder=4,
+    )
 
 
 def draw_network(ax: Any, layers: list[Any], names: list[str]) -> None:

@@ -22,7 +22,9 @@ class Job:
 
     def key(self) -> str:
         """A hash of all that the result depends on. The outputs stored in the notebook are not part of it."""
-        cells = [(cell["source"], cell["metadata"].get("tags")) for cell in json.loads(self.notebook.read_bytes())["cells"]]
+        cells = [
+            (cell["source"], cell["metadata"].get("tags")) for cell in json.loads(self.notebook.read_bytes())["cells"]
+        ]
         files = dependencies(self.code())
         values = {name: one.default for name, one in declared(self.notebook).items()} | self.parameters
         for name, value in values.items():
@@ -69,7 +71,9 @@ def makers(jobs: list[Job], figure: str) -> list[Job]:
     """The jobs that write a file under figures/."""
     path = Path(figure)
     if path.stem == "replication":
-        return [job for job in jobs if "report(" in job.code() and path.parent.name in ("figures", job.name.split("/")[0])]
+        return [
+            job for job in jobs if "report(" in job.code() and path.parent.name in ("figures", job.name.split("/")[0])
+        ]
     nearby = [job for job in jobs if job.name.startswith(f"{path.parent.name}/")]
     found = [job for job in nearby if job.name.endswith(f"-{path.stem}")]
     found = found or [job for job in nearby if f'"{path.parent.name}/{path.stem}"' in job.code() and not job.parameters]

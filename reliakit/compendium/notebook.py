@@ -116,7 +116,9 @@ def connect(scheduler: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask: install reliakit with its extra, as in pip install '.[dask]'") from None
+        raise InputError(
+            "a scheduler needs Dask: install reliakit with its extra, as in pip install '.[dask]'"
+        ) from None
     try:
         return Client(scheduler, timeout=15, set_as_default=False)
     except (OSError, ValueError) as error:

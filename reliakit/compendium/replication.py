@@ -20,7 +20,10 @@ def merge_reports(figures: Path) -> None:
     """Join the reports that the papers' notebooks wrote into figures/replication.csv."""
     parts = [path.read_text(encoding="utf-8").splitlines(True) for path in sorted(figures.glob("*/replication.csv"))]
     if parts:
-        text, target = "".join(parts[0][:1] + [line for part in parts for line in part[1:]]), figures / "replication.csv"
+        text, target = (
+            "".join(parts[0][:1] + [line for part in parts for line in part[1:]]),
+            figures / "replication.csv",
+        )
         if not target.is_file() or target.read_text(encoding="utf-8") != text:
             write_text(target, text)
 

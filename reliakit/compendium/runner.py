@@ -64,7 +64,11 @@ def kernel_environment(root: Path, scratch: Path) -> dict[str, str]:
 
 def _failure(job: Job, executed: Path, log: str) -> str:
     cells = json.loads(executed.read_bytes())["cells"] if executed.is_file() else []
-    own = [cell for cell in cells if not {"injected-parameters", "papermill-error-cell-tag"} & set(cell["metadata"]["tags"])]
+    own = [
+        cell
+        for cell in cells
+        if not {"injected-parameters", "papermill-error-cell-tag"} & set(cell["metadata"]["tags"])
+    ]
     for number, cell in enumerate(own, 1):
         for error in (output for output in cell.get("outputs", []) if output["output_type"] == "error"):
             opening = "".join(cell["source"]).strip().partition("\n")[0]
@@ -97,7 +101,9 @@ def execute(root: Path, out: Path, job: Job, force: bool) -> list[str] | None:
                 publish(executed, kept := out / "build" / "failed" / f"{job.name}.ipynb")
                 message += f"\n  The notebook as far as it ran is {kept}"
             raise NotebookError(message)
-        made = sorted(path.relative_to(scratch / "out").as_posix() for path in scratch.glob("out/**/*.*") if path.is_file())
+        made = sorted(
+            path.relative_to(scratch / "out").as_posix() for path in scratch.glob("out/**/*.*") if path.is_file()
+        )
         for name in made:
             publish(scratch / "out" / name, out / name, keep_old=name.startswith("results/"))
         publish(executed, executed_copy(out, job))
@@ -128,12 +134,16 @@ def run(root: Path, jobs: list[Job], out: Path, force: bool = False, workers: in
     finally:
         pool.shutdown(cancel_futures=True)
     merge_reports(out / "figures")
-    print(f"{ran} run, {len(jobs) - ran - len(failures)} up to date, {len(failures)} failed, in {time.perf_counter() - start:.0f} s.")
+    print(
+        f"{ran} run, {len(jobs) - ran - len(failures)} up to date, {len(failures)} failed, in {time.perf_counter() - start:.0f} s."
+    )
     folders = sorted({f"{Path(name).parts[0]}/" for name in written})
     if failures:
         print(f"Failed: {', '.join(failures)}. Their earlier figures are unchanged.")
     elif ran:
-        print(f"Wrote {len(written)} files{' to ' * bool(folders)}{' and '.join(folders)}; executed notebooks are in build/notebooks/.")
+        print(
+            f"Wrote {len(written)} files{' to ' * bool(folders)}{' and '.join(folders)}; executed notebooks are in build/notebooks/."
+        )
     else:
         print("Nothing to be done.")
     return not failures

@@ -75,7 +75,9 @@ def train(
     cut, scores, best = len(rates) * 4 // 5, [], {}
 
     def validate() -> bool:
-        scores.append(float(np.nan_to_num(np.abs(np.log(network.predict(rates[cut:]) / frequency[cut:])).mean(), nan=99)))
+        scores.append(
+            float(np.nan_to_num(np.abs(np.log(network.predict(rates[cut:]) / frequency[cut:])).mean(), nan=99))
+        )
         if scores[-1] == min(scores):
             best.update({name: tensor.clone() for name, tensor in network.state_dict().items()})
         if trial is not None:

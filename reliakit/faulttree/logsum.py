@@ -1,7 +1,8 @@
-"""A network shaped like a fault tree: its first layer takes logarithms of positive sums of event probabilities.
+"""A network shaped like a fault tree: a sum of products of positive sums.
 
-An or gate adds small probabilities and an and gate multiplies them, so the logarithm of a cut set's frequency is a
-plain sum of such features. The layers behind only have to combine them.
+An or gate adds small probabilities and an and gate multiplies them. So the first layer takes logarithms of positive
+weighted sums of the event probabilities, the second adds a few of those into the logarithm of a product, and the last
+adds the products. A small linear term in each stands for the factors 1 - q of the exact formula.
 """
 
 from typing import Any
@@ -13,57 +14,66 @@ from torch import Tensor
 from torch.nn.functional import smooth_l1_loss
 
 from reliakit.arrays import Array
-from reliakit.training import Batches, fit, layers, repeatable
+from reliakit.training import Batches, fit, repeatable
 
-SUMS, WIDTH, DEPTH = 128, 128, 2
+PRODUCTS, MAX_SUMS = 76, 480
 BATCH = 128
-LR, LRS, GW, INIT, BETA = 5e-3, 0.1, 1.0, 2.0, 0.01
+
+
+def product_sizes(orders: Array) -> list[int]:
+    """How many factors each product gets: as many as the cut sets that matter have events, or up to two more."""
+    sizes = np.rint(np.concatenate([orders, orders + 1, orders[::4] + 2])).clip(1, 60)
+    n = int(min(PRODUCTS, MAX_SUMS / sizes.mean()))
+    return [int(size) for size in [*np.quantile(sizes, (np.arange(n) + 0.5) / n), sizes.min(), sizes.min()]]
 
 
 class LogSumNetwork(pl.LightningModule):
     """Maps scaled event probabilities to the centred logarithm of the frequency."""
 
-    def __init__(self, events: int, steps: int) -> None:
+    def __init__(self, events: int, sizes: list[int], steps: int) -> None:
         super().__init__()
         self.steps = steps
-        self.log_weights = torch.nn.Parameter(INIT * torch.randn(SUMS, events))
-        self.head = layers([SUMS, *[WIDTH] * DEPTH, 1], torch.nn.SiLU)
-        self.skip = torch.nn.Parameter(torch.zeros(SUMS))
+        factors = torch.tensor(sizes)
+        self.membership = torch.eye(len(factors)).repeat_interleave(factors, dim=0)
+        self.log_weights = torch.nn.Parameter(torch.randn(len(self.membership), events))
+        self.powers = torch.nn.Parameter(torch.ones(len(self.membership), 1))
+        self.bias = torch.nn.Parameter(torch.full([len(factors)], -np.log(len(factors))))
+        self.linear = torch.nn.Parameter(torch.zeros(events, len(factors)))
 
-    def forward(self, x: Tensor, slopes: bool) -> tuple[Tensor, Tensor | None]:
-        """The output and, if asked for, its derivative by the logarithm of each input, by the chain rule."""
-        weights = self.log_weights.softmax(dim=1)
-        sums = x @ weights.T
-        features = sums.log()
-        out = self.head(features)[:, 0] + features @ self.skip
-        if not slopes:
-            return out, None
-        (pull,) = torch.autograd.grad(out.sum(), features, create_graph=True)
-        return out, x * ((pull / sums) @ weights)
+    def weights(self) -> dict[str, Tensor]:
+        powers, linear = self.membership * self.powers, self.linear / 100
+        return {"sums": self.log_weights.softmax(dim=1), "powers": powers, "bias": self.bias, "linear": linear}
 
     def training_step(self, batch: list[Tensor]) -> Tensor:
-        out, slopes = self(batch[0], len(batch) > 2)
-        loss = smooth_l1_loss(out, batch[1], beta=BETA)
-        return loss if slopes is None else loss + GW * (slopes - batch[2]).norm(dim=1).mean()
+        x, w = batch[0], self.weights()
+        sums = x @ w["sums"].T
+        products = sums.log() @ w["powers"] + w["bias"] + x @ w["linear"]
+        loss = smooth_l1_loss(products.logsumexp(dim=1), batch[1], beta=0.01)
+        if len(batch) == 2:
+            return loss
+        shares = products.softmax(dim=1)  # the derivatives by ln x follow by the chain rule
+        slopes = x * ((shares @ w["powers"].T / sums) @ w["sums"] + shares @ w["linear"].T)
+        return loss + (slopes - batch[2]).norm(dim=1).mean()
 
     def configure_optimizers(self) -> Any:
-        groups = [{"params": [self.log_weights]}, {"params": [*self.head.parameters(), self.skip]}]
+        groups = [{"params": [self.log_weights]}, {"params": [self.bias]}, {"params": [self.powers, self.linear]}]
         optimizer = torch.optim.Adam(groups, betas=(0.9, 0.99), fused=True)
         schedule = torch.optim.lr_scheduler.OneCycleLR(
-            optimizer, [LRS, LR], total_steps=self.steps, pct_start=0.1, cycle_momentum=False
+            optimizer, [0.15, 0.08, 0.004], total_steps=self.steps, pct_start=0.1, cycle_momentum=False
         )
         return [optimizer], [{"scheduler": schedule, "interval": "step"}]
 
 
-def train_logsum(x: Array, target: Array, slopes: Array | None, steps: int, seed: int) -> dict[str, Array]:
+def train_logsum(
+    x: Array, target: Array, slopes: Array | None, orders: Array, steps: int, seed: int
+) -> dict[str, Array]:
     """The weights, by name, of a network fitted to `target` and, if given, to its `slopes` by ln x."""
     tensors = [torch.as_tensor(a, dtype=torch.float32) for a in (x, target, slopes) if a is not None]
     with repeatable(seed):
         batches = Batches(*tensors, size=BATCH)
         epochs = -(-steps // len(batches))
-        network = LogSumNetwork(x.shape[1], epochs * len(batches))
+        network = LogSumNetwork(x.shape[1], product_sizes(orders), epochs * len(batches))
         fit(network, batches, epochs)
-    weights = {"sums": network.log_weights.softmax(dim=1), "skip": network.skip}
-    for i, layer in enumerate(network.head[::2]):
-        weights |= {f"weight{i}": layer.weight, f"bias{i}": layer.bias}
-    return {name: np.array(tensor.detach()) for name, tensor in weights.items()}
+        weights = {name: tensor.detach().numpy().copy() for name, tensor in network.weights().items()}
+    weights["sums"][weights["sums"] < 1e-20] = 0  # these would bring slow subnormal numbers into every prediction
+    return weights

@@ -16,7 +16,14 @@ from reliakit.files.text import FilePath
 NOTES = ("label", "attributes")
 REFERENCES = ("event", "gate", "basic-event", "house-event")
 # These build on fault trees, and leave a top event's own probability as it is.
-BESIDE_THE_TREE = ("event-tree", "initiating-event", "initiating-event-group", "consequence", "consequence-group", "rule")
+BESIDE_THE_TREE = (
+    "event-tree",
+    "initiating-event",
+    "initiating-event-group",
+    "consequence",
+    "consequence-group",
+    "rule",
+)
 MAX_COMMON_CAUSE_EVENTS = 5000
 HOURLY_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands")
 

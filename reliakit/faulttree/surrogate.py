@@ -3,21 +3,21 @@
 import json
 import warnings
 import zipfile
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
 from reliakit.arrays import Array
-from reliakit.errors import InputError, count
-from reliakit.faulttree.sampling import HIGHEST_RATE, LOWEST_RATE, sobol_rates
+from reliakit.errors import ConvergenceWarning, InputError, count
+from reliakit.faulttree.sampling import HIGHEST_RATE, LOWEST_RATE, errors, random_rates, sobol_rates
 from reliakit.faulttree.tree import FaultTree, rate_rows, repair_hours
 from reliakit.files.places import replacing
 from reliakit.files.text import MAX_BYTES, FilePath
 
 FORMAT, FORMAT_VERSION = "reliakit surrogate", 1
+POOR = 10  # per cent of mean error, above which fitting warns
 TYPICAL_RATE = 7e-5  # the mean of the training distribution, which scales the inputs to about 1
 
 
@@ -31,16 +31,17 @@ def in_training_range(rates: Array) -> Array:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Surrogate:
-    """A trained network for one tree and its repair times. Predicting needs numpy only."""
+    """A trained network for one tree and its repair times. `mape` is its mean error, in %, on fresh samples."""
 
     events: list[str]
     fingerprint: str
     repair_time: list[float]
     log_mean: float
     weights: dict[str, Array]
+    mape: float = float("nan")
 
     def __repr__(self) -> str:
-        return f"Surrogate({len(self.events)} events, {sum(array.size for array in self.weights.values()):,} weights)"
+        return f"Surrogate({len(self.events)} events, mean error {self.mape:.2g} %)"
 
     def predict(self, rates: Any) -> Any:
         """About `tree.frequency(rates)`. It warns of rates outside the training range, 1e-9 to 1e-3 per hour."""
@@ -52,17 +53,15 @@ class Surrogate:
     def elasticities(self, rates: Any) -> Array:
         """About `tree.elasticities(rates)`: the network's own derivatives."""
         rows, single = self._rows(rates)
-        _, x, sums, hidden = self._pass(rows)
-        pull = self.weights[f"weight{len(hidden)}"]
-        for layer, z in reversed(list(enumerate(hidden))):
-            pull = (pull * expit(z) * (1 + z * expit(-z))) @ self.weights[f"weight{layer}"]
-        result = x * (((pull + self.weights["skip"]) / sums) @ self.weights["sums"]) / (1 + rows * self.repair_time)
+        (_, x, sums, shares), w = self._pass(rows), self.weights
+        slopes = x * ((shares @ w["powers"].T / sums) @ w["sums"] + shares @ w["linear"].T)
+        result = slopes / (1 + rows * self.repair_time)
         return result[0] if single else result
 
     def features(self, rates: Any) -> Array:
-        """The network's output and its first layer, a row to a sample."""
-        out, _, sums, _ = self._pass(self._rows(rates)[0])
-        return np.column_stack([out, np.log(sums)])
+        """The network's output, then each product's share in it; a row to a sample."""
+        out, _, _, shares = self._pass(self._rows(rates)[0])
+        return np.column_stack([out, shares])
 
     def require_tree(self, tree: FaultTree) -> None:
         if tree.fingerprint != self.fingerprint:
@@ -86,17 +85,15 @@ class Surrogate:
             warnings.warn(message, stacklevel=3)
         return rows, single
 
-    def _pass(self, rates: Array) -> tuple[Array, Array, Array, list[Array]]:
+    def _pass(self, rates: Array) -> tuple[Array, Array, Array, Array]:
+        """The output, the inputs, the first layer's sums, and the products' shares; see LogSumNetwork."""
         x = _inputs(rates, np.array(self.repair_time)).astype(np.float32)
         sums = x @ self.weights["sums"].T + np.float32(1e-20)
-        features = z = np.log(sums)
-        hidden = []
-        for layer in range(len(self.weights) // 2 - 1):
-            if layer:
-                hidden.append(z)
-                z = z / 2 * (1 + np.tanh(z / 2))  # SiLU
-            z = z @ self.weights[f"weight{layer}"].T + self.weights[f"bias{layer}"]
-        return z[:, 0] + features @ self.weights["skip"], x, sums, hidden
+        logs = np.log(sums) @ self.weights["powers"] + self.weights["bias"] + x @ self.weights["linear"]
+        largest = logs.max(axis=1)
+        products = np.exp(np.maximum(logs - largest[:, None], -50))
+        total = products.sum(axis=1)
+        return largest + np.log(total, dtype=float), x, sums, products / total[:, None]
 
 
 def fit_surrogate(
@@ -111,7 +108,7 @@ def fit_surrogate(
     """Fit a network to the frequency of a coherent tree at `n` Sobol samples of rates between 1e-9 and 1e-3 per hour.
 
     With `gradients` it also learns from the exact derivatives at those samples. `steps` of the optimiser grow with `n`
-    unless they are given.
+    unless they are given. Trees whose shortest cut sets are long are hard to learn, and a poor fit warns.
     """
     from reliakit.faulttree.logsum import train_logsum
 
@@ -123,9 +120,17 @@ def fit_surrogate(
         raise InputError("the top event's frequency is zero at some rates, so its logarithm cannot be learnt")
     target = np.log(frequency)
     slopes = tree.elasticities(rates, hours) * (1 + rates * hours) if gradients else None
-    steps = count("steps", int(120 * np.sqrt(n)) if steps is None else steps, 100)
-    weights = train_logsum(_inputs(rates, hours), target - target.mean(), slopes, steps, seed)
-    return Surrogate(list(tree.events), tree.fingerprint, hours.tolist(), float(target.mean()), weights)
+    steps = count("steps", int(500 * n**0.25) if steps is None else steps, 100)
+    # Halving every rate divides a cut set of k events by 2^k, which tells how long the products must be.
+    orders = np.log2(frequency[:100] / tree.frequency(rates[:100] / 2, hours))
+    weights = train_logsum(_inputs(rates, hours), target - target.mean(), slopes, orders, steps, seed)
+    surrogate = Surrogate(list(tree.events), tree.fingerprint, hours.tolist(), float(target.mean()), weights)
+    fresh = random_rates(1000, len(tree.events), seed, stream=3)
+    mape = errors(tree.frequency(fresh, hours), surrogate.predict(fresh))["MAPE (%)"]
+    if not mape <= POOR:
+        message = f"the surrogate is off by {mape:.3g} % on average on fresh samples; raise n, or use the exact tree"
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    return replace(surrogate, mape=mape)
 
 
 def load_surrogate(path: FilePath, tree: FaultTree) -> Surrogate:

@@ -158,7 +158,9 @@ class FaultTree:
     def _differentiate(self, rows: Array) -> tuple[Array, ...]:
         steps, top = self.diagram
         slots = FIRST_EVENT + len(self.events) + len(steps)
-        return self._run(kernels.gradients, steps, top, slots, rows, np.empty(len(rows), rows.dtype), np.empty_like(rows))
+        return self._run(
+            kernels.gradients, steps, top, slots, rows, np.empty(len(rows), rows.dtype), np.empty_like(rows)
+        )
 
     @staticmethod
     def _run(kernel: Any, steps: Array, top: int, slots: int, rows: Array, *outputs: Array) -> tuple[Array, ...]:

@@ -47,7 +47,9 @@ class Loader:
         data = read_bytes(path)
         self.bytes, self.files = self.bytes + len(data), self.files + 1
         if self.bytes > MAX_BYTES or self.files > MAX_FILES or len(self.open_files) > 20:
-            raise InputError(f"{path}: over the limit of {MAX_BYTES // 2**20} MiB, {MAX_FILES} files or 20 nested includes")
+            raise InputError(
+                f"{path}: over the limit of {MAX_BYTES // 2**20} MiB, {MAX_FILES} files or 20 nested includes"
+            )
         declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.:-]+)", data)
         text = decode(data, path, declared[1].decode() if declared else "utf-8")
         body = text.lstrip()
@@ -104,7 +106,9 @@ class Loader:
         pointer = element.attributes.get("xpointer")
         steps = re.fullmatch(r"xpointer\(((?:/(?:[\w-]+|\*))+)\)", pointer or "xpointer(/*)")
         if not steps:
-            raise element.error(f"the xpointer {pointer!r} is not supported; use a plain path, as in xpointer(/opsa-mef/*)")
+            raise element.error(
+                f"the xpointer {pointer!r} is not supported; use a plain path, as in xpointer(/opsa-mef/*)"
+            )
         found = [Element("", {}, "", 0, [self.load(target, depth)])]
         for step in steps[1].split("/")[1:]:
             found = [child for parent in found for child in parent.children if step in ("*", child.tag)]

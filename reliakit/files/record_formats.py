@@ -18,7 +18,9 @@ ACCELERATION_UNIT = re.compile(
     r"|(?:[(\[_] ?|units? ?(?:of|:|=|are)? ?|\bin |^ *|[,;\t] *|acc\w* )(g)(?:'?s)? *(?:[)\],.;\t]|$| filter)",
     re.MULTILINE,
 )
-NOT_ACCELERATION = re.compile(r"(?<![a-z])(vel(?:ocity|oc)?|disp(?:lacement|l)?)(?![a-z])|\b[cm]?m/s(?:ec)? *(?:[)\]]|$)")
+NOT_ACCELERATION = re.compile(
+    r"(?<![a-z])(vel(?:ocity|oc)?|disp(?:lacement|l)?)(?![a-z])|\b[cm]?m/s(?:ec)? *(?:[)\]]|$)"
+)
 NOT_READ = {
     "uncorrected accelerogram": "CSMIP V1 (uncorrected)",
     "cosmos": "COSMOS",
@@ -56,7 +58,9 @@ def read_channels(text: str, path: str) -> list[Channel]:
 
 
 def _units(header: str) -> str | None:
-    found = {f"{length}/s2" if length else "cm/s2" if gal else "g" for length, gal, _ in ACCELERATION_UNIT.findall(header)}
+    found = {
+        f"{length}/s2" if length else "cm/s2" if gal else "g" for length, gal, _ in ACCELERATION_UNIT.findall(header)
+    }
     return found.pop() if len(found) == 1 else None
 
 

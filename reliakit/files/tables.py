@@ -37,7 +37,9 @@ class Table:
         for headings, spell in (self.columns, str), (self.columns, fold), (bare, fold):
             found = [i for i, heading in enumerate(headings) if spell(heading) in map(spell, names)]
             if len(found) > 1:
-                raise InputError(f"{self.path}: the columns {[self.columns[i] for i in found]} could each be {names[0]!r}")
+                raise InputError(
+                    f"{self.path}: the columns {[self.columns[i] for i in found]} could each be {names[0]!r}"
+                )
             if found:
                 return found[0]
         self._require_known("".join(self.columns), f"{self.path}, header")

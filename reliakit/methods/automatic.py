@@ -31,4 +31,6 @@ def estimate(problem: Problem, seed: int = 0, executor: Any = None, *, max_calls
     n = int(np.clip((1 - share) / share / VARIATION**2, 4000, min(14_000, max_calls - PILOT)))
     hits = int(np.sum(model(rng.standard_normal((n, model.dimension))) <= 0))
     note = f"{pilot}, so failure is common; {n:,} plain samples followed"
-    return Estimate(method="Monte Carlo", pf=hits / n, interval=binomial_interval(hits, n), calls=model.calls, note=note)
+    return Estimate(
+        method="Monte Carlo", pf=hits / n, interval=binomial_interval(hits, n), calls=model.calls, note=note
+    )

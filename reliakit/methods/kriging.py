@@ -43,7 +43,7 @@ def active_learning(problem: Problem, seed: int = 0, executor: Any = None, *, ma
         kernel = process.kernel_
         mean, doubt = _classify(process, candidates)
         pf = weights[mean <= 0].sum()
-        calm = calm + 1 if 0 < pf and weights @ doubt < TOLERANCE * pf and (g <= 0).any() else 0
+        calm = calm + 1 if pf > 0 and weights @ doubt < TOLERANCE * pf and (g <= 0).any() else 0
         if calm >= 3 or model.calls >= max_calls:
             break
         new = _next_points(candidates, weights, mean, doubt, u, min(PER_ROUND, max_calls - model.calls))
@@ -75,7 +75,9 @@ def _classify(process: GaussianProcessRegressor, points: Array) -> tuple[Array, 
     """The predicted value at each point, and the probability Φ(-U) that its sign is wrong."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Predicted variances smaller than 0")
-        mean, std = np.hstack([process.predict(part, return_std=True) for part in np.split(points, len(points) // 2048)])
+        mean, std = np.hstack(
+            [process.predict(part, return_std=True) for part in np.split(points, len(points) // 2048)]
+        )
     return mean, special.ndtr(-np.abs(mean) / np.maximum(std, 1e-12))
 
 

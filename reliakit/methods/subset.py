@@ -107,4 +107,6 @@ def subset_simulation(
         interval = binomial_interval(int(np.sum(g <= 0)), len(g))
     if not hits:
         note = f"no failure was reached in {model.calls:,} calls; all that is known is pf < {interval[1]:.2g}"
-    return Estimate(method="subset simulation", pf=pf, interval=interval, calls=model.calls, converged=not note, note=note)
+    return Estimate(
+        method="subset simulation", pf=pf, interval=interval, calls=model.calls, converged=not note, note=note
+    )

@@ -1,12 +1,13 @@
 """The experiment of Bolbot, Gkerekos and Theotokatos: train on 90 % of n Sobol samples, and test on the rest."""
 
 import time
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from reliakit.arrays import Array
-from reliakit.errors import count, one_of
+from reliakit.errors import ConvergenceWarning, count, one_of
 from reliakit.faulttree import dropout
 from reliakit.faulttree.openpsa import read_fault_tree
 from reliakit.faulttree.sampling import errors, random_rates, sobol_rates
@@ -59,6 +60,9 @@ def _experiment(network: str, n: int, budget: Any, seed: int, tree_file: str, fi
         training, (trials, epochs, final_epochs) = (rates[:n_train], exact[:n_train]), budget
         model = dropout.train(dropout.tune(*training, trials, epochs, seed, journal), *training, final_epochs, seed)[0]
     else:  # the surrogate draws the first n_train points of the same sequence
-        model = fit_surrogate(tree, n_train, seed, gradients=network == "gradients")
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # its error is what we report
+            model = fit_surrogate(tree, n_train, seed, gradients=network == "gradients")
     seconds, fresh = time.perf_counter() - start, random_rates(5000, len(tree.events), seed)
-    return Experiment(model, exact, model.predict(rates), n_train, errors(tree.frequency(fresh), model.predict(fresh)), seconds)
+    return Experiment(
+        model, exact, model.predict(rates), n_train, errors(tree.frequency(fresh), model.predict(fresh)), seconds
+    )

@@ -19,7 +19,9 @@ def nataf_factor(marginals: dict[str, Marginal], correlation: Any) -> Array:
     names, wanted = list(marginals), floats("correlation", correlation)
     if wanted.shape != (len(names), len(names)):
         raise InputError(f"correlation must be a {len(names)} x {len(names)} matrix, not of shape {wanted.shape}")
-    if not (np.all(np.abs(wanted) <= 1 + 1e-12) and np.allclose(wanted, wanted.T) and np.allclose(wanted.diagonal(), 1)):
+    if not (
+        np.all(np.abs(wanted) <= 1 + 1e-12) and np.allclose(wanted, wanted.T) and np.allclose(wanted.diagonal(), 1)
+    ):
         raise InputError("correlation must be symmetric, with ones on its diagonal and every entry in [-1, 1]")
     _cholesky(wanted, "the correlation matrix")
     normal = np.eye(len(names))

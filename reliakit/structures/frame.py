@@ -66,7 +66,9 @@ def _stack(records: Sequence[Record]) -> tuple[Array, float]:
         raise InputError("records must be a list of one or more Record objects, as rk.read_record returns them")
     steps = [record.dt for record in records]
     if not np.allclose(steps, steps[0], rtol=1e-9, atol=0):
-        raise InputError(f"the records have unequal time steps ({', '.join(f'{dt:g} s' for dt in steps)}); resample them")
+        raise InputError(
+            f"the records have unequal time steps ({', '.join(f'{dt:g} s' for dt in steps)}); resample them"
+        )
     ground = np.zeros((len(records), max(len(record.acceleration) for record in records)))
     for row, record in zip(ground, records):
         row[: len(record.acceleration)] = record.acceleration

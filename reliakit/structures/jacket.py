@@ -127,7 +127,7 @@ def solve_jacket(jacket: Jacket, size: float = 1.0) -> Stresses:
 
     def is_wetted(x: Array) -> Array:
         across = np.abs(x[0] - (jacket.diameter + jacket.gap) / 2)
-        return (across < jacket.gap / 2 + 1e-6) & (1e-6 < x[1]) & (x[1] < jacket.length / 2 + 1e-6)
+        return (across < jacket.gap / 2 + 1e-6) & (x[1] > 1e-6) & (x[1] < jacket.length / 2 + 1e-6)
 
     wetted = basis.boundary(mesh.facets_satisfying(is_wetted, boundaries_only=True))
     load = skfem.LinearForm(lambda v, w: -jacket.pressure * (w.n[0] * v[0] + w.n[1] * v[1]) * w.x[0]).assemble(wetted)
