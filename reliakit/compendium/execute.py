@@ -1,4 +1,4 @@
-"""One papermill run, in a process of its own: NOTEBOOK EXECUTED KERNEL, with the parameters as JSON on standard input."""
+"""One papermill run, in a process of its own: NOTEBOOK EXECUTED KERNEL, with JSON parameters on standard input."""
 
 import json
 import os

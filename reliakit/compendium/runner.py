@@ -51,7 +51,7 @@ def is_fresh(out: Path, job: Job) -> bool:
 
 
 def kernel_environment(root: Path, scratch: Path) -> dict[str, str]:
-    """Variables that give a notebook this very Python as its kernel, with no need to register one, and a scratch folder."""
+    """Variables that give a notebook a scratch folder, and this very Python as a kernel that needs no registering."""
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     spec = {"argv": argv, "display_name": "Python 3", "language": "python"}
     write_text(scratch / "jupyter" / "kernels" / KERNEL / "kernel.json", json.dumps(spec))
@@ -117,7 +117,8 @@ def run(root: Path, jobs: list[Job], out: Path, force: bool = False, workers: in
     start, stale = time.perf_counter(), [job for job in jobs if force or not is_fresh(out, job)]
     # A paper's own notebook needs all of its cached results, so it goes last, and finds them ready.
     stale.sort(key=lambda job: job.name.endswith("/paper"))
-    written, failures, ran = [], [], 0
+    written: list[str] = []
+    failures, ran = [], 0
     pool = ThreadPoolExecutor(workers)
     try:
         futures = {pool.submit(execute, root, out, job, force): job for job in stale}
@@ -134,16 +135,14 @@ def run(root: Path, jobs: list[Job], out: Path, force: bool = False, workers: in
     finally:
         pool.shutdown(cancel_futures=True)
     merge_reports(out / "figures")
-    print(
-        f"{ran} run, {len(jobs) - ran - len(failures)} up to date, {len(failures)} failed, in {time.perf_counter() - start:.0f} s."
-    )
-    folders = sorted({f"{Path(name).parts[0]}/" for name in written})
+    skipped, seconds = len(jobs) - ran - len(failures), time.perf_counter() - start
+    print(f"{ran} run, {skipped} up to date, {len(failures)} failed, in {seconds:.0f} s.")
+    folders = " and ".join(sorted({f"{Path(name).parts[0]}/" for name in written}))
     if failures:
         print(f"Failed: {', '.join(failures)}. Their earlier figures are unchanged.")
     elif ran:
-        print(
-            f"Wrote {len(written)} files{' to ' * bool(folders)}{' and '.join(folders)}; executed notebooks are in build/notebooks/."
-        )
+        files = f"Wrote {len(written)} files to {folders}. " if written else ""
+        print(f"{files}The executed notebooks are in build/notebooks/.")
     else:
         print("Nothing to be done.")
     return not failures

@@ -28,7 +28,7 @@ class Axis:
 
 
 def fit_axis(excess: Array, probabilities: Array, width: float) -> Axis:
-    """An axis that spans all but a negligible part of the probability, and resolves the threshold with pulses `width`."""
+    """An axis that spans nearly all of the probability, and resolves the threshold with pulses of this `width`."""
     pf = probabilities[excess >= 0].sum()
     rare = max(min(pf, 1 - pf), 0.0)
     usable = np.isfinite(excess)

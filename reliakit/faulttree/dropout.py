@@ -71,13 +71,13 @@ class DropoutNetwork(pl.LightningModule):
 def train(
     architecture: Architecture, rates: Array, frequency: Array, epochs: int, seed: int, trial: Any = None
 ) -> tuple[DropoutNetwork, float]:
-    """The network at its best epoch, and its error there, on the last fifth of the data, which it does not learn from."""
-    cut, scores, best = len(rates) * 4 // 5, [], {}
+    """The network at its best epoch, and its error then on the last fifth of the data, which it does not learn from."""
+    cut, scores = len(rates) * 4 // 5, []
+    best: dict[str, torch.Tensor] = {}
 
     def validate() -> bool:
-        scores.append(
-            float(np.nan_to_num(np.abs(np.log(network.predict(rates[cut:]) / frequency[cut:])).mean(), nan=99))
-        )
+        error = np.abs(np.log(network.predict(rates[cut:]) / frequency[cut:])).mean()
+        scores.append(float(np.nan_to_num(error, nan=99)))
         if scores[-1] == min(scores):
             best.update({name: tensor.clone() for name, tensor in network.state_dict().items()})
         if trial is not None:

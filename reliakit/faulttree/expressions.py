@@ -55,7 +55,8 @@ def _lognormal_mean(first: float, second: float, level: float | None = None) -> 
 
 
 OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(math, name) for name in ["acos", "asin", "atan", "cos", "cosh", "exp", "log10", "sin", "sinh", "tan", "tanh", "sqrt"]},
+    **{name: getattr(math, name) for name in ["cos", "sin", "tan", "acos", "asin", "atan", "cosh", "sinh", "tanh"]},
+    **{"exp": math.exp, "log10": math.log10, "sqrt": math.sqrt},
     **{"ceil": math.ceil, "floor": math.floor, "pow": math.pow, "mod": math.fmod, "abs": abs, "neg": operator.neg},
     **{"eq": operator.eq, "df": operator.ne, "lt": operator.lt, "gt": operator.gt, "leq": operator.le},
     **{"geq": operator.ge, "not": operator.not_, "and": lambda *x: all(x), "or": lambda *x: any(x)},

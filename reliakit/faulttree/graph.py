@@ -56,9 +56,10 @@ class Graph:
                 first[number] = clock
                 stack += [-number, *self.nodes[number].children] if self.nodes[number].children else []
             last[number] = clock
-        found, span = set(), {}
+        found = set()
+        span: dict[int, tuple[int, int]] = {}
         for number in self.below(self.top):
-            spans: list[tuple[int, int]] = [span[child] for child in self.nodes[number].children]
+            spans = [span[child] for child in self.nodes[number].children]
             low, high = min((s[0] for s in spans), default=clock), max((s[1] for s in spans), default=0)
             if not spans or first[number] < low and high < left[number]:
                 found.add(number)

@@ -42,6 +42,6 @@ def simulate(tree: FaultTree, rates: Array, repair_time: float, n: int, seed: in
         failed = rng.random((min(20_000, n - start), len(q))) < q
         before = top_states(tree, failed)
         failed[np.arange(len(failed)), rng.choice(len(q), len(failed), p=rates / rates.sum())] = True
-        down, onsets = down + before.sum(), onsets + np.sum(top_states(tree, failed) & ~before)
+        down, onsets = down + int(before.sum()), onsets + int(np.sum(top_states(tree, failed) & ~before))
     shares = {"probability": (down / n, 1.0), "frequency": (onsets / n, rates.sum())}
     return {name: (scale * p, scale * np.sqrt(p * (1 - p) / n)) for name, (p, scale) in shares.items()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from reliakit.errors import InputError, count
 from reliakit.methods.machine import minimax_plane
 from reliakit.probability.estimate import Estimate
 from reliakit.probability.marginals import Distribution
-from reliakit.probability.model import generator
+from reliakit.probability.model import generator, ordered_map
 from reliakit.probability.problem import Problem
 
 
@@ -46,6 +47,7 @@ def minimax_from_samples(
     correlation: Any = None,
     cycles: int = 100,
     seed: int = 0,
+    executor: Any = None,
 ) -> MinimaxEstimate:
     """The paper's procedure on your own experiments.
 
@@ -56,10 +58,19 @@ def minimax_from_samples(
     labels = np.asarray(failed)
     if labels.shape != (len(u),) or labels.dtype.kind not in "biuf" or not np.isin(labels, [0, 1]).all():
         raise InputError(f"failed must hold True or False (1 or 0) for each of the {len(u)} samples")
-    return random_splits(u, labels.astype(bool), cycles, seed)
+    return random_splits(u, labels.astype(bool), cycles, seed, executor)
 
 
-def random_splits(u: Array, failed: Array, cycles: int, seed: int) -> MinimaxEstimate:
+def _cycle(u: Array, failed: Array, rng: np.random.Generator) -> tuple[Array, dict[str, float]]:
+    share, train = rng.uniform(0.5, 0.9), np.zeros(len(u), bool)
+    for members in np.flatnonzero(failed), np.flatnonzero(~failed):
+        train[rng.choice(members, int(share * len(members)), replace=False)] = True
+    normal, beta, bound = fit_plane(u[train], failed[train])
+    accuracy = np.mean((u[~train] @ normal >= beta) == failed[~train])
+    return normal, {"beta": beta, "pf": special.ndtr(-beta), "bound": bound, "accuracy": accuracy}
+
+
+def random_splits(u: Array, failed: Array, cycles: int, seed: int, executor: Any = None) -> MinimaxEstimate:
     """Train on a random 50-90 % of each class and test on the rest, `cycles` times; beta is the mean."""
     classes, needed = {"failures": np.flatnonzero(failed), "passes": np.flatnonzero(~failed)}, 2 * (u.shape[1] + 1)
     for name, members in classes.items():
@@ -70,15 +81,8 @@ def random_splits(u: Array, failed: Array, cycles: int, seed: int) -> MinimaxEst
                 f"{len(members)} {name} are too few for a covariance of {u.shape[1]} variables from half of them: "
                 f"at least {needed} are needed"
             )
-    rng, rows, normals = generator(seed, 1), [], []
-    for share in rng.uniform(0.5, 0.9, count("cycles", cycles)):
-        train = np.zeros(len(u), bool)
-        for members in classes.values():
-            train[rng.choice(members, int(share * len(members)), replace=False)] = True
-        normal, beta, bound = fit_plane(u[train], failed[train])
-        accuracy = np.mean((u[~train] @ normal >= beta) == failed[~train])
-        rows.append({"beta": beta, "pf": special.ndtr(-beta), "bound": bound, "accuracy": accuracy})
-        normals.append(normal)
+    streams = (generator(seed, 1, cycle) for cycle in range(count("cycles", cycles)))
+    normals, rows = zip(*ordered_map(executor, partial(_cycle, u, failed), streams))
     history, normal = pd.DataFrame(rows), np.mean(normals, axis=0)
     beta = history["beta"].mean()
     # Two failure regions on opposite sides, or labels that are noise, leave the plane without meaning.

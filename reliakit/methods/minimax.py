@@ -63,7 +63,8 @@ def minimax(
 
     # Each round samples a disc around the last design point, fits a plane to it, and follows the plane's normal from
     # the origin to the boundary. The disc gets thinner as the planes settle, and with it goes the single plane's bias.
-    thickness, radius, rows, planes = 1.0, 1.0, [], []
+    thickness, radius, rows = 1.0, 1.0, []
+    planes: list[Array] = []
     while model.calls + batch + 3 * BISECTIONS <= budget:
         z = rng.standard_normal((batch, d))
         along = z @ normal

@@ -132,7 +132,7 @@ class ServiceLife:
         self.samples = problem.to_physical(u)
         self.samples.pop("years", None)
         if measured is not None:
-            # The first coordinate now stands for the gauge's error, and fixes what the initial thickness must have been.
+            # The first coordinate now stands for the gauge's error, which fixes what the initial thickness was.
             lost = self.samples.get("corrosion", vessel.corrosion) * inspected
             self.samples["thickness"] = measured + positive("gauge_error", gauge_error) * u[:, 0] + lost
             likelihood = problem.variables["thickness"].logpdf(self.samples["thickness"])

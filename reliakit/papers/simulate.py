@@ -31,7 +31,7 @@ def _baseline(description: str, n: int, results: dict[str, tuple[float, float]],
 def four_branch(n: int = 10**7) -> Baseline:
     g = sample_limit_state(pdem_pinn.four_branch_problem(), n, SEED)
     description = "Four-branch system: failure probability, and quantiles of the equivalent extreme value"
-    return _baseline(description, n, {"pf": _share(np.sum(g <= 0), n)}, pdem_pinn.THRESHOLD - g)
+    return _baseline(description, n, {"pf": _share(int(np.sum(g <= 0)), n)}, pdem_pinn.THRESHOLD - g)
 
 
 def frame(n: int = 10**6) -> Baseline:
@@ -40,7 +40,7 @@ def frame(n: int = 10**6) -> Baseline:
     statistics["q0.99"] = lambda y: float(np.quantile(y, 0.99))
     batches = np.array_split(drift, 100)
     results = {name: (f(drift), np.std([f(one) for one in batches], ddof=1) / 10) for name, f in statistics.items()}
-    results |= {f"pf at {limit} mm": _share(np.sum(drift >= limit), n) for limit in (72, 90)}
+    results |= {f"pf at {limit} mm": _share(int(np.sum(drift >= limit)), n) for limit in (72, 90)}
     return _baseline("Largest storey drift in mm, under El Centro as recorded, with modal damping", n, results, drift)
 
 

@@ -74,8 +74,8 @@ class Problem:
             )
         if g.shape != (n,):
             raise InputError(
-                f"the limit state returned shape {g.shape} for {n} points, but the shape must be ({n},). Use elementwise "
-                "operations (np.minimum(a, b), not np.min([a, b])), or wrap a function of scalars in np.vectorize"
+                f"the limit state returned shape {g.shape} for {n} points, not ({n},). Use elementwise operations "
+                "(np.minimum(a, b), not np.min([a, b])), or wrap a function of scalars in np.vectorize"
             )
         if np.isnan(g).any():
             raise InputError(f"the limit state returned NaN at {_describe(x, int(np.isnan(g).argmax()))}")

@@ -1,4 +1,4 @@
-"""An axisymmetric finite-element model of a vessel's wall where its jacket is welded on. Lengths in mm, stresses in MPa."""
+"""An axisymmetric finite-element model of a vessel's wall where its jacket is welded on, in mm and MPa."""
 
 from dataclasses import dataclass, fields
 from typing import Any
@@ -107,7 +107,7 @@ def _mesh(jacket: Jacket, size: float) -> skfem.MeshTri:
 
 
 def solve_jacket(jacket: Jacket, size: float = 1.0) -> Stresses:
-    """Linear elasticity on quadratic triangles of about `size` mm, with pressure in the jacket and none in the vessel."""
+    """Linear elasticity on quadratic triangles of about `size` mm, with pressure in the jacket only."""
     if positive("size", size) > min(jacket.wall, jacket.jacket_wall, jacket.ring) / 2:
         raise InputError(f"elements of {size} mm are too coarse: the thinnest wall needs two across it")
     mesh = _mesh(jacket, size)
