@@ -33,7 +33,7 @@ class Check:
         else:
             raise ValueError(f"the check {self.name!r} has no tolerance")
         return {
-            "ours": f"{self.ours:.3g}",
+            "ours": f"{self.ours:,.0f}" if 1000 <= self.ours < 1e6 else f"{self.ours:.3g}",
             "paper": "" if self.paper is None else f"{self.paper:g}",
             "reference": "" if value is None else f"{value:.4g}" + (f" ± {error:.2g}" if error else ""),
             "tolerance": tolerance,

@@ -92,14 +92,27 @@ def _inside(points: Array, corners: Array) -> Array:
 
 
 def _mesh(jacket: Jacket, size: float) -> skfem.MeshTri:
-    corners = jacket.outline(int(np.ceil(np.pi * jacket.fillet / size)))
-    sides = zip(corners, np.roll(corners, -1, axis=0))
-    edge = np.vstack([np.linspace(a, b, int(np.ceil(np.linalg.norm(b - a) / size)), endpoint=False) for a, b in sides])
-    r, z = np.meshgrid(*(np.arange(low, high, size) for low, high in zip(corners.min(axis=0), corners.max(axis=0))))
-    r[::2] += size / 2
-    grid = np.column_stack([r.ravel(), z.ravel()])
-    grid = grid[_inside(grid, corners)]
-    points = np.vstack([edge, grid[KDTree(edge).query(grid)[0] > 0.7 * size]])
+    """Triangles of `size`, which shrink to an eighth of that at the welds."""
+    corners = jacket.outline(int(np.ceil(4 * np.pi * jacket.fillet / size)))
+    following = np.roll(corners, -1, axis=0)
+    welds = KDTree(corners[np.all(corners != following, axis=1)])
+
+    def wanted(points: Array) -> Any:
+        return np.minimum(size / 8 + 0.25 * welds.query(points)[0], size)
+
+    def divided(a: Array, b: Array) -> list[Array]:
+        middle = (a + b) / 2
+        return [a] if np.linalg.norm(b - a) <= wanted(middle) else divided(a, middle) + divided(middle, b)
+
+    points = np.array([point for a, b in zip(corners, following) for point in divided(a, b)])
+    for step in size / 8, size / 4, size / 2, size:
+        box = (welds.mins - 4 * size, welds.maxes + 4 * size) if step < size else (corners.min(0), corners.max(0))
+        r, z = np.meshgrid(*(np.arange(low, high, step) for low, high in zip(*box)))
+        r[::2] += step / 2
+        grid = np.column_stack([r.ravel(), z.ravel()])
+        grid = grid[wanted(grid) < 2 * step]
+        grid = grid[_inside(grid, corners)]
+        points = np.vstack([points, grid[KDTree(points).query(grid)[0] > 0.7 * wanted(grid)]])
     triangles = Delaunay(points).simplices
     areas = np.abs(np.linalg.det(points[triangles[:, 1:]] - points[triangles[:, :1]]))
     kept = _inside(points[triangles].mean(axis=1), corners) & (areas > 1e-6 * size**2)
@@ -107,7 +120,7 @@ def _mesh(jacket: Jacket, size: float) -> skfem.MeshTri:
 
 
 def solve_jacket(jacket: Jacket, size: float = 1.0) -> Stresses:
-    """Linear elasticity on quadratic triangles of about `size` mm, with pressure in the jacket only."""
+    """Linear elasticity on quadratic triangles of up to `size` mm, with pressure in the jacket only."""
     if positive("size", size) > min(jacket.wall, jacket.jacket_wall, jacket.ring) / 2:
         raise InputError(f"elements of {size} mm are too coarse: the thinnest wall needs two across it")
     mesh = _mesh(jacket, size)
