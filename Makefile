@@ -28,7 +28,7 @@ lint: $(READY) ## ruff on all code and notebooks, and mypy on the source
 	$(PY) -m mypy
 
 test: lint ## Linter, type checker, pytest and nbval
-	$(PYTEST) --dist loadscope --nbval-lax --nbval-current-env notebooks tests reliakit
+	$(PYTEST) --dist loadscope --nbval-lax --nbval-current-env --junitxml build/tests.xml notebooks tests reliakit
 
 lab: $(READY) ## Open the notebooks in JupyterLab, on this machine only
 	$(PY) -m jupyterlab --ip=127.0.0.1 $(LAB_FLAGS)
@@ -39,9 +39,9 @@ site: all ## Build the book in build/site
 course: $(READY) ## Write a copy without solutions to build/course
 	@$(PY) -m reliakit course build/course
 
-bench: $(READY) ## Measure beside the peers, and rewrite docs/benchmarks.md (TREES=folder of the Aralia set; ROWS=...)
+bench: $(READY) ## Measure beside the peers, and rewrite docs/benchmarks.md (ROWS="frame startup": those only)
 	-$(PY) -m pip install -q -r benchmarks/peers.txt
-	$(PY) -m benchmarks $(if $(TREES),--trees "$(TREES)") $(ROWS)
+	$(PY) -m benchmarks $(ROWS)
 
 baselines: $(READY) ## Recompute the Monte Carlo baselines in data/baselines
 	$(PY) -m reliakit.papers.simulate

@@ -115,8 +115,8 @@ def execute(root: Path, out: Path, job: Job, force: bool) -> list[str] | None:
 def run(root: Path, jobs: list[Job], out: Path, force: bool = False, workers: int = 2) -> bool:
     """Bring the jobs up to date, print a summary of two lines, and return whether all went well."""
     start, stale = time.perf_counter(), [job for job in jobs if force or not is_fresh(out, job)]
-    # A paper's own notebook needs all of its cached results, so it goes last, and finds them ready.
-    stale.sort(key=lambda job: job.name.endswith("/paper"))
+    # The papers' own notebooks are the longest, and fill the cache for the others, so they start first.
+    stale.sort(key=lambda job: not job.name.endswith("/paper"))
     written: list[str] = []
     failures, ran = [], 0
     pool = ThreadPoolExecutor(workers)

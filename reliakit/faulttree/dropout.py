@@ -72,7 +72,8 @@ def train(
     architecture: Architecture, rates: Array, frequency: Array, epochs: int, seed: int, trial: Any = None
 ) -> tuple[DropoutNetwork, float]:
     """The network at its best epoch, and its error then on the last fifth of the data, which it does not learn from."""
-    cut, scores = len(rates) * 4 // 5, []
+    cut = len(rates) * 4 // 5
+    scores: list[float] = []
     best: dict[str, torch.Tensor] = {}
 
     def validate() -> bool:

@@ -1,85 +1,128 @@
 """A decision diagram, evaluated for many samples at once.
 
 A program is a list of steps value[out] = p * value[high] + (1 - p) * value[low], with p = value[test]. Slots 0 and 1
-hold the constants and the next ones the events. The innermost loops run over samples, and so over vector lanes.
+hold the constants and the next ones the events. Each slot has a lane for each sample of a block.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from reliakit.arrays import Array
 from reliakit.faulttree.graph import FIRST_EVENT
+from reliakit.lanes import Width, load, store
+from reliakit.probability.normals import fill_normal
 
 kernel = njit(cache=True, nogil=True, fastmath={"contract"})
 
 
+class Program(NamedTuple):
+    steps: Array
+    top: int
+    slots: int
+
+
 @kernel
-def reuse_slots(steps: Array, events: int, top: int) -> tuple[Array, int]:
-    """The same program in fewer slots, so that it stays in cache: a slot is free again after its last reader."""
+def reuse_slots(steps: Array, events: int, top: int) -> Program:
+    """The same steps in fewer slots, so that they stay in cache: a slot is free again after its last reader."""
     fixed = FIRST_EVENT + events
     slot, last_use = np.arange(fixed + len(steps)), np.zeros(fixed + len(steps), np.int64)
     for i in range(len(steps)):
-        for column in range(3):
-            last_use[steps[i, column]] = i
+        last_use[steps[i, 1]] = last_use[steps[i, 2]] = i
+    for i in range(len(steps)):
+        last_use[steps[i, 0]] = len(steps)  # the backward pass reads a module's value again
     last_use[top] = len(steps)
     free, n_free, used, packed = np.empty(len(steps), np.int64), 0, fixed, np.empty_like(steps)
     for i in range(len(steps)):
+        for column in range(3):
+            source = steps[i, column]
+            packed[i, column] = slot[source]
+            if source >= fixed and last_use[source] == i:
+                free[n_free], n_free, last_use[source] = slot[source], n_free + 1, -1
         if n_free:
             n_free -= 1
             slot[fixed + i] = free[n_free]
         else:
             slot[fixed + i], used = used, used + 1
         packed[i, 3] = slot[fixed + i]
-        for column in range(3):
-            source = steps[i, column]
-            packed[i, column] = slot[source]
-            if source >= fixed and last_use[source] == i:
-                free[n_free], n_free, last_use[source] = slot[source], n_free + 1, -1
-    return packed, slot[top]
+    return Program(packed, slot[top], used)
 
 
 @kernel
-def _forward(steps: Array, q: Array, value: Array) -> None:
-    lanes = len(q)
-    for lane in range(lanes):
-        value[0, lane], value[1, lane] = 0.0, 1.0
+def _slots(program: Program, width: Width) -> Array:
+    value = np.zeros((program.slots, len(width)))
+    for lane in range(len(width)):
+        value[1, lane] = 1.0
+    return value
+
+
+@kernel
+def _enter(q: Array, value: Array) -> None:
+    for lane in range(len(q)):
         for event in range(q.shape[1]):
             value[FIRST_EVENT + event, lane] = q[lane, event]
+
+
+@kernel
+def _forward(steps: Array, value: Array, width: Width, tape: Array | None) -> None:
     for i in range(len(steps)):
-        test, high, low, out = steps[i, 0], steps[i, 1], steps[i, 2], steps[i, 3]
-        for lane in range(lanes):
-            p = value[test, lane]
-            value[out, lane] = p * value[high, lane] + (1 - p) * value[low, lane]
+        p, high, low = load(value, steps[i, 0], width), load(value, steps[i, 1], width), load(value, steps[i, 2], width)
+        store(value, steps[i, 3], p * high + (low - p * low))
+        if tape is not None:
+            store(tape, i, high - low)
 
 
 @kernel
-def probabilities(steps: Array, top: int, slots: int, lanes: int, q: Array, out: Array) -> None:
-    value = np.empty((slots, lanes))
-    for start in range(0, len(q), lanes):
-        block = q[start : start + lanes]
-        _forward(steps, block, value)
-        out[start : start + len(block)] = value[top, : len(block)]
+def probabilities(program: Program, width: Width, q: Array, out: Array) -> None:
+    value = _slots(program, width)
+    for start in range(0, len(q), len(width)):
+        block = q[start : start + len(width)]
+        _enter(block, value)
+        _forward(program.steps, value, width, None)
+        for lane in range(len(block)):
+            out[start + lane] = value[program.top, lane]
 
 
 @kernel
-def gradients(steps: Array, top: int, slots: int, lanes: int, q: Array, out: Array, slopes: Array) -> None:
-    """The probability, and its derivative by every event from one more pass, backwards. No slot may be reused."""
-    value, pull = np.empty((slots, lanes), q.dtype), np.zeros((slots, lanes), q.dtype)
-    for start in range(0, len(q), lanes):
-        block = q[start : start + lanes]
-        n = len(block)
-        _forward(steps, block, value)
-        pull[top] = 1
+def gradients(program: Program, width: Width, q: Array, out: Array, slopes: Array) -> None:
+    """The probability, and its derivative by every event from one more pass, backwards."""
+    steps, value, tape = program.steps, _slots(program, width), np.empty((len(program.steps), len(width)))
+    for start in range(0, len(q), len(width)):
+        block, pull = q[start : start + len(width)], np.zeros_like(value)
+        _enter(block, value)
+        _forward(steps, value, width, tape)
+        nothing = load(value, 0, width)
+        store(pull, program.top, load(value, 1, width))
         for i in range(len(steps) - 1, -1, -1):
             test, high, low, node = steps[i, 0], steps[i, 1], steps[i, 2], steps[i, 3]
-            for lane in range(n):
-                weight, p = pull[node, lane], value[test, lane]
-                pull[test, lane] += weight * (value[high, lane] - value[low, lane])
-                pull[high, lane] += weight * p
-                pull[low, lane] += weight * (1 - p)
-                pull[node, lane] = 0
-        for lane in range(n):
-            out[start + lane] = value[top, lane]
+            weight = load(pull, node, width)
+            store(pull, node, nothing)
+            store(pull, test, load(pull, test, width) + weight * load(tape, i, width))
+            upper = weight * load(value, test, width)
+            store(pull, high, load(pull, high, width) + upper)
+            store(pull, low, load(pull, low, width) + (weight - upper))
+        for lane in range(len(block)):
+            out[start + lane] = value[program.top, lane]
             for event in range(q.shape[1]):
                 slopes[start + lane, event] = pull[FIRST_EVENT + event, lane]
-        pull[: FIRST_EVENT + q.shape[1]] = 0
+
+
+@kernel
+def sample_lognormal(program: Program, width: Width, medians: Array, sigmas: Array, stream: Array, out: Array) -> None:
+    """The probability for independent lognormal event probabilities, which are cut off at 1."""
+    value = _slots(program, width)
+    for start in range(0, len(out), len(width)):
+        fill_normal(stream, value[FIRST_EVENT : FIRST_EVENT + len(medians)].reshape(-1))
+        for event in range(len(medians)):
+            # exp(x) is exp(x / 256) squared eight times, and a short series gives that to 1e-13 for |x| up to 50.
+            x = load(value, FIRST_EVENT + event, width) * (sigmas[event] / 256)
+            power = x * 0.1 + 1
+            for order in range(9, 0, -1):
+                power = power * (x * (1 / order)) + 1
+            for _ in range(8):
+                power = power * power
+            store(value, FIRST_EVENT + event, min(power * medians[event], 1.0))
+        _forward(program.steps, value, width, None)
+        for lane in range(min(len(width), len(out) - start)):
+            out[start + lane] = value[program.top, lane]

@@ -12,14 +12,15 @@ from reliakit.errors import InputError, count, finite, suggestion
 from reliakit.faulttree import kernels
 from reliakit.faulttree.cutsets import minimal_cut_sets
 from reliakit.faulttree.diagram import NODE_LIMIT, Diagram, compile_diagram
-from reliakit.faulttree.graph import FIRST_EVENT, Graph
+from reliakit.faulttree.graph import Graph
 from reliakit.faulttree.model import Formula, Gate, check_structure
+from reliakit.lanes import Width
 
 if TYPE_CHECKING:
     import pandas as pd
 
-LANES = 64
-WORKSPACE = 2**22  # values held at once by one thread; a large diagram gets fewer lanes
+LANES = 16
+MAX_STEPS_IN_LANES = 2**21  # beyond this, a gradient in lanes would take over 256 MiB a thread
 WORTH_A_THREAD = 2**20  # steps times samples
 
 
@@ -81,14 +82,13 @@ class FaultTree:
         return compile_diagram(self._graph, len(self.events), self.node_limit)
 
     @cached_property
-    def _packed(self) -> tuple[Array, int, int]:
-        steps, top = kernels.reuse_slots(self.diagram.steps, len(self.events), self.diagram.top)
-        return steps, top, 1 + int(steps[:, 3].max(initial=FIRST_EVENT + len(self.events)))
+    def program(self) -> kernels.Program:
+        return kernels.reuse_slots(self.diagram.steps, len(self.events), self.diagram.top)
 
     def probability(self, q: Any = None) -> Any:
         """The top event's probability: a float, or one for each row of event probabilities `q`."""
         rows, single = self._event_probabilities(q)
-        (out,) = self._run(kernels.probabilities, *self._packed, rows, np.empty(len(rows)))
+        (out,) = self._run(kernels.probabilities, rows, np.empty(len(rows)))
         return float(out[0]) if single else out
 
     def gradient(self, q: Any = None) -> Array:
@@ -143,8 +143,8 @@ class FaultTree:
         rows, hours, single = self._rates(rates, repair_time)
         q = rows * hours / (1 + rows * hours)
         flow, slopes = q / hours, self._differentiate(q)[1]
-        # The Hessian times `flow`, by a complex step, which is exact to rounding since nothing is subtracted.
-        bend = self._differentiate(q + 1e-30j * flow)[1].imag / 1e-30
+        step = 1e-5 * hours.min()  # the Hessian times `flow`, by a central difference that is good to ten digits
+        bend = (self._differentiate(q + step * flow)[1] - self._differentiate(q - step * flow)[1]) / (2 * step)
         result = q * (1 - q) * (slopes / hours + bend) / np.sum(slopes * flow, axis=1, keepdims=True)
         return result[0] if single else result
 
@@ -156,20 +156,15 @@ class FaultTree:
         return [frozenset(self.events[event] for event in events) for events in found]
 
     def _differentiate(self, rows: Array) -> tuple[Array, ...]:
-        steps, top = self.diagram
-        slots = FIRST_EVENT + len(self.events) + len(steps)
-        return self._run(
-            kernels.gradients, steps, top, slots, rows, np.empty(len(rows), rows.dtype), np.empty_like(rows)
-        )
+        return self._run(kernels.gradients, rows, np.empty(len(rows)), np.empty_like(rows))
 
-    @staticmethod
-    def _run(kernel: Any, steps: Array, top: int, slots: int, rows: Array, *outputs: Array) -> tuple[Array, ...]:
-        lanes = max(1, min(LANES, len(rows), WORKSPACE // slots))
+    def _run(self, kernel: Any, rows: Array, *outputs: Array) -> tuple[Array, ...]:
+        program, width = self.program, width_for(self.program, len(rows))
 
         def work(part: slice) -> None:
-            kernel(steps, top, slots, lanes, rows[part], *(output[part] for output in outputs))
+            kernel(program, width, rows[part], *(output[part] for output in outputs))
 
-        in_threads(work, len(rows), lanes * (1 + WORTH_A_THREAD // (lanes * (len(steps) + 1))))
+        in_threads(work, len(rows), len(width) * (1 + WORTH_A_THREAD // (len(width) * (len(program.steps) + 1))))
         return outputs
 
     def _event_probabilities(self, q: Any) -> tuple[Array, bool]:
@@ -183,6 +178,10 @@ class FaultTree:
             raise InputError("frequency is defined here for coherent trees only, and this tree negates an event")
         rows, single = rate_rows(rates, self.events)
         return rows, repair_hours(repair_time, self.events), single
+
+
+def width_for(program: kernels.Program, samples: int) -> Width:
+    return (0,) * (LANES if samples > 2 and len(program.steps) <= MAX_STEPS_IN_LANES else 1)
 
 
 def event_rows(what: str, values: Any, events: list[str]) -> tuple[Array, bool]:
@@ -205,9 +204,12 @@ def rate_rows(rates: Any, events: list[str]) -> tuple[Array, bool]:
     return rows, single
 
 
-def repair_hours(repair_time: Any, events: list[str]) -> Array:
-    by_event = [repair_time] * len(events) if np.isscalar(repair_time) else repair_time
-    hours, single = event_rows("repair_time", by_event, events)
+def for_each_event(what: str, values: Any, events: list[str]) -> Array:
+    rows, single = event_rows(what, [values] * len(events) if np.isscalar(values) else values, events)
     if not single:
-        raise InputError("repair_time must be one number, or one for each event")
-    return positive_floats("repair_time", hours[0])
+        raise InputError(f"{what} must be one number, or one for each event")
+    return rows[0]
+
+
+def repair_hours(repair_time: Any, events: list[str]) -> Array:
+    return positive_floats("repair_time", for_each_event("repair_time", repair_time, events))

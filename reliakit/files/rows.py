@@ -24,12 +24,13 @@ def text_rows(text: str, path: FilePath, delimiters: str = "\t;,|") -> tuple[lis
     lines = ["" if line.startswith(("# ", "##")) and line[2:3] not in ",;\t" else line for line in lines]
     sample = list(islice(filter(str.strip, lines), 300))
 
-    def fit(delimiter: str) -> tuple[int, int]:
-        # The right delimiter finds a number in the most rows, and gives the most rows of one width.
+    def fit(delimiter: str) -> tuple[int, int, bool]:
+        # The right delimiter finds a number in the most rows, and gives the most rows of one width. Rows such as 1,2
+        # read as a number too, and then the header decides.
         rows = [cells for _, cells in _split(sample, delimiter, path, strict=False)]
         numeric = [cells for cells in rows if any(map(is_number, cells))]
-        widths = Counter(map(len, rows))
-        return len(numeric), max(widths.values(), default=0)
+        width, alike = max(Counter(map(len, rows)).items(), key=lambda pair: pair[1], default=(0, 0))
+        return len(numeric), alike, any(len(cells) == width > 1 and not any(map(is_number, cells)) for cells in rows)
 
     delimiter = max(delimiters, key=fit)
     if max(text.count(delimiter) if delimiter != " " else 0, len(lines)) > MAX_CELLS:

@@ -11,6 +11,7 @@ from reliakit.arrays import Array
 from reliakit.errors import count
 from reliakit.probability.estimate import Estimate, binomial_interval
 from reliakit.probability.model import PIECES, generator, ordered_map, progress
+from reliakit.probability.normals import fill_normal, stream_states
 from reliakit.probability.problem import Problem
 
 BLOCK = 2**14  # points evaluated at once: few enough to stay in the processor's cache
@@ -57,8 +58,10 @@ def _over_tasks(work: Callable[..., Any], problem: Problem, n: int, seed: int, e
 
 
 def _blocks(problem: Problem, rng: np.random.Generator, size: int) -> Iterator[Array]:
+    (stream,) = stream_states(rng, 1)
     for start in range(0, size, BLOCK):
-        yield problem.evaluate(rng.standard_normal((problem.dimension, min(BLOCK, size - start))).T)
+        fill_normal(stream, u := np.empty(problem.dimension * min(BLOCK, size - start)))
+        yield problem.evaluate(u.reshape(problem.dimension, -1).T)
 
 
 def _count_failures(problem: Problem, task: tuple[np.random.Generator, int]) -> int:

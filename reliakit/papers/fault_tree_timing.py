@@ -21,7 +21,7 @@ def microseconds(predict: Callable[[Array], Any], rates: Array) -> float:
 
 
 def time_per_answer() -> pd.DataFrame:
-    trees = {"blackout (synthetic)": blackout_tree()} | {f"ring of {k}": ring_tree(142, k) for k in (2, 4, 5, 6, 8, 9)}
+    trees = {"blackout (synthetic)": blackout_tree()} | {f"ring of {k}": ring_tree(142, k) for k in (2, 4, 5, 6, 7)}
     rates, rows = random_rates(4096, 142), {}
     for name, tree in trees.items():
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):

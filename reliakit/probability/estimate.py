@@ -58,7 +58,7 @@ class Estimate:
         return "\n".join(f"{name:<14} {value}" for name, value in self._rows().items())
 
     def _repr_html_(self) -> str:
-        rows = "".join(f"<tr><th>{name}</th><td>{html.escape(value)}</td></tr>" for name, value in self._rows().items())
+        rows = "".join("<tr><th>{}</th><td>{}</td></tr>".format(*map(html.escape, row)) for row in self._rows().items())
         return f'<table class="dataframe tex2jax_ignore mathjax_ignore">{rows}</table>'
 
 

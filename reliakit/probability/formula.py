@@ -16,8 +16,13 @@ from reliakit.probability.problem import Problem
 
 FAMILIES = ("normal", "lognormal", "gumbel", "weibull", "uniform")
 OPERATORS: dict[type, Callable[..., Any]] = {
-    **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv},
-    **{ast.Pow: operator.pow, ast.USub: operator.neg, ast.UAdd: operator.pos},
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
 }
 FUNCTIONS = {name: getattr(np, name) for name in ["abs", "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "tanh"]}
 EXTREMES = {"min": np.minimum, "max": np.maximum}

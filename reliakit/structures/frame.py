@@ -51,7 +51,7 @@ class ShearFrame:
         def work(rows: slice) -> None:
             peak_drifts(self.masses, k[rows], self.damping, rayleigh, ground, factors[rows], dt, drifts[rows])
 
-        in_threads(work, len(k), 2 * LANES)
+        in_threads(work, len(k), 8 * LANES)
         return drifts
 
     def _stiffness(self, stiffness: Any) -> Array:

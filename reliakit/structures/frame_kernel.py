@@ -8,12 +8,13 @@ import numpy as np
 from numba import njit
 
 from reliakit.arrays import Array
+from reliakit.lanes import any_negative, load, store
 
-LANES = 32
-SPAN = 8
-# Rows of a mode's block: its filter, its last two values, its largest size in the span, and its values in the span.
-A1, A2, B0, B1, B2, LAST, BEFORE, LARGEST, VALUES = range(9)
-MODE_ROWS = VALUES + SPAN
+LANES = 8
+WIDTH = (0,) * LANES
+SPAN = 32
+MODE_ROWS = 7
+A1, A2, B1, B2, START, LAST, BEFORE = range(MODE_ROWS)  # a mode's filter, and its last two values
 
 kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 
@@ -89,82 +90,94 @@ def _filter(omega: float, zeta: float, dt: float) -> tuple[float, float, float, 
 
 
 @kernel
-def _advance(mode: Array, u: Array) -> None:
-    """One mode through one span. Flat arrays and constant offsets let the compiler vectorise over the lanes."""
-    for lane in range(LANES):
-        a1, a2 = mode[A1 * LANES + lane], mode[A2 * LANES + lane]
-        b0, b1, b2 = mode[B0 * LANES + lane], mode[B1 * LANES + lane], mode[B2 * LANES + lane]
-        last, before, largest = mode[LAST * LANES + lane], mode[BEFORE * LANES + lane], 0.0
-        for t in range(SPAN):
-            force = b0 * u[(t + 2) * LANES + lane] + b1 * u[(t + 1) * LANES + lane] + b2 * u[t * LANES + lane]
+def _prepare(masses: Array, k: Array, zeta: float, rayleigh: bool, dt: float, modes: Array, gain: Array) -> None:
+    """One sample's filters, and each storey's drift per unit of each mode."""
+    n = len(k)
+    squares, shapes = np.empty(n), np.empty((n, n))
+    _modes(masses, k, squares, shapes)
+    lowest = np.sqrt(np.sort(squares)[:2]) if rayleigh else squares
+    for j in range(n):
+        omega, ratio = np.sqrt(squares[j]), zeta
+        if rayleigh:
+            ratio *= (lowest[0] * lowest[-1] / omega + omega) / (lowest[0] + lowest[-1])
+        modes[j, A1], modes[j, A2], b0, b1, b2, start = _filter(omega, ratio, dt)
+        modes[j, B1], modes[j, B2], modes[j, START] = b1 / b0, b2 / b0, start / b0  # b0 goes into the gain
+        participation = 0.0
+        for i in range(n):
+            participation += masses[i] * shapes[j, i]
+        for i in range(n):
+            gain[i, j] = b0 * participation * (shapes[j, i] - (shapes[j, i - 1] if i else 0.0))
+
+
+@kernel
+def _advance(modes: Array, u: Array, length: int, history: Array, largest: Array) -> None:
+    """Every mode through one span of the acceleration `u`, which starts two steps early."""
+    for j in range(len(modes)):
+        at = j * MODE_ROWS
+        a1, a2 = load(modes, at + A1, WIDTH), load(modes, at + A2, WIDTH)
+        b1, b2 = load(modes, at + B1, WIDTH), load(modes, at + B2, WIDTH)
+        last, before, size = load(modes, at + LAST, WIDTH), load(modes, at + BEFORE, WIDTH), 0 * a1
+        for t in range(length):
+            force = load(u, t + 2, WIDTH) + b1 * load(u, t + 1, WIDTH) + b2 * load(u, t, WIDTH)
             last, before = a1 * last + (a2 * before + force), last
-            mode[(VALUES + t) * LANES + lane] = last
-            largest = max(largest, abs(last))
-        mode[LAST * LANES + lane], mode[BEFORE * LANES + lane], mode[LARGEST * LANES + lane] = last, before, largest
+            store(history, j * SPAN + t, last)
+            size = max(size, abs(last))
+        store(modes, at + LAST, last)
+        store(modes, at + BEFORE, before)
+        store(largest, j, size)
+
+
+@kernel
+def _raise_peaks(gain: Array, history: Array, largest: Array, length: int, peak: Array) -> None:
+    n = len(gain)
+    for i in range(n):
+        highest = load(peak, i, WIDTH)
+        room = highest
+        for j in range(n):
+            room = room - abs(load(gain, i * n + j, WIDTH)) * load(largest, j, WIDTH)
+        if not any_negative(room):
+            continue
+        for t in range(0, length, 2):  # two instants at once keep the processor's adders busy
+            now = then = 0 * room
+            for j in range(n):
+                weight = load(gain, i * n + j, WIDTH)
+                now = now + weight * load(history, j * SPAN + t, WIDTH)
+                then = then + weight * load(history, j * SPAN + min(t + 1, length - 1), WIDTH)
+            highest = max(highest, max(abs(now), abs(then)))
+        store(peak, i, highest)
 
 
 @kernel
 def peak_drifts(
     masses: Array, k: Array, zeta: float, rayleigh: bool, ground: Array, scales: Array, dt: float, out: Array
 ) -> None:
-    samples, n = k.shape
-    steps = ground.shape[1]
-    squares, shapes = np.empty(n), np.empty((n, n))
-    modes, gain = np.empty((n, MODE_ROWS * LANES)), np.empty((n, n, LANES))  # gain: drift per unit of each mode
-    factors, peak = np.empty((len(ground), LANES)), np.empty((n, LANES))
-    u, drift, bound = np.empty((SPAN + 2) * LANES), np.empty(SPAN * LANES), np.empty(LANES)
+    (samples, n), (records, steps) = k.shape, ground.shape
+    modes, gain, history = np.empty((n, MODE_ROWS, LANES)), np.empty((n, n, LANES)), np.empty((n, SPAN, LANES))
+    factors, u, largest = np.empty((records, LANES)), np.empty((SPAN + 2, LANES)), np.empty((n, LANES))
     for first in range(0, samples, LANES):
+        peak = np.zeros((n, LANES))
         for lane in range(LANES):
             sample = min(first + lane, samples - 1)
-            factors[:, lane] = scales[sample]
-            u0, u1 = np.sum(scales[sample] * ground[:, 0]), np.sum(scales[sample] * ground[:, 1])
-            _modes(masses, k[sample], squares, shapes)
-            lowest = np.sqrt(np.sort(squares)[:2]) if rayleigh else squares
-            for j in range(n):
-                omega, ratio = np.sqrt(squares[j]), zeta
-                if rayleigh:
-                    ratio *= (lowest[0] * lowest[-1] / omega + omega) / (lowest[0] + lowest[-1])
-                coefficients = _filter(omega, ratio, dt)
-                for row in range(B2 + 1):
-                    modes[j, row * LANES + lane] = coefficients[row]
-                modes[j, LAST * LANES + lane] = coefficients[B0] * u1 + coefficients[5] * u0
-                modes[j, BEFORE * LANES + lane] = 0.0
-                participation = 0.0
-                for i in range(n):
-                    participation += masses[i] * shapes[j, i]
-                for i in range(n):
-                    gain[i, j, lane] = participation * (shapes[j, i] - (shapes[j, i - 1] if i else 0.0))
-            for i in range(n):
-                peak[i, lane] = abs(np.sum(gain[i, :, lane] * modes[:, LAST * LANES + lane]))
+            _prepare(masses, k[sample], zeta, rayleigh, dt, modes[:, :, lane], gain[:, :, lane])
+            u0 = u1 = 0.0
+            for record in range(records):
+                factors[record, lane] = scale = scales[sample, record]
+                u0, u1 = u0 + scale * ground[record, 0], u1 + scale * ground[record, 1]
+            for j in range(n):  # the first step, from rest
+                q = u1 + modes[j, START, lane] * u0
+                modes[j, LAST, lane], modes[j, BEFORE, lane], history[j, 0, lane], largest[j, lane] = q, 0, q, abs(q)
+        _raise_peaks(gain, history, largest, 1, peak)
 
         for start in range(2, steps, SPAN):
             length = min(SPAN, steps - start)
-            u[:] = 0
-            for record in range(len(ground)):
-                for t in range(length + 2):
-                    acceleration = ground[record, start - 2 + t]
-                    for lane in range(LANES):
-                        u[t * LANES + lane] += acceleration * factors[record, lane]
-            for j in range(n):
-                _advance(modes[j], u)
-            for i in range(n):
-                for lane in range(LANES):
-                    bound[lane] = 0.0
-                for j in range(n):
-                    for lane in range(LANES):
-                        bound[lane] += abs(gain[i, j, lane]) * modes[j, LARGEST * LANES + lane]
-                open_lanes = 0
-                for lane in range(LANES):
-                    open_lanes += bound[lane] > peak[i, lane]
-                if open_lanes:
-                    drift[:] = 0
-                    for j in range(n):
-                        for lane in range(LANES):
-                            for t in range(SPAN):
-                                drift[t * LANES + lane] += gain[i, j, lane] * modes[j, (VALUES + t) * LANES + lane]
-                    for t in range(length):
-                        for lane in range(LANES):
-                            peak[i, lane] = max(peak[i, lane], abs(drift[t * LANES + lane]))
+            for t in range(length + 2):
+                total = ground[0, start - 2 + t] * load(factors, 0, WIDTH)
+                for record in range(1, records):
+                    total = total + ground[record, start - 2 + t] * load(factors, record, WIDTH)
+                store(u, t, total)
+            _advance(modes, u, length, history, largest)
+            _raise_peaks(gain, history, largest, length, peak)
 
         for lane in range(min(LANES, samples - first)):
-            out[first + lane] = peak[:, lane]
+            for i in range(n):
+                out[first + lane, i] = peak[i, lane]

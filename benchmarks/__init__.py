@@ -1,0 +1,1 @@
+"""reliakit beside its peers: `make bench`."""

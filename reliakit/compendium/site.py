@@ -1,0 +1,117 @@
+"""`make site`: a static book of the executed notebooks, the figures, the report and the manual, in build/site."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+from sphinx.cmd.build import build_main
+
+import reliakit
+from reliakit.compendium.jobs import Job, discover, makers
+from reliakit.compendium.replication import markdown_table, read_report
+from reliakit.compendium.runner import executed_copy
+from reliakit.files.places import workspace, write_text
+
+PARTS = {
+    "course": "Primers",
+    "pdem_pinn": "Density evolution",
+    "minimax_vessel": "The minimax vessel",
+    "fault_tree_nn": "Fault-tree surrogates",
+    "your_own": "Your own problem",
+}
+MANUAL = ["usage", "methods", "fault_trees", "files", "cluster", "teaching", "testing", "benchmarks", "architecture"]
+RESULT_TYPES = {
+    "methods.monte_carlo": ["MonteCarloEstimate"],
+    "methods.form": ["FormEstimate"],
+    "methods.sorm": ["SormEstimate"],
+    "methods.labelled": ["MinimaxEstimate"],
+    "density.method": ["DensityEstimate"],
+    "files.tables": ["Table"],
+}
+
+
+def _page(root: Path, job: Job) -> str:
+    """The executed notebook, without progress bars, and without the sliders, which need a live kernel."""
+    notebook = json.loads(executed_copy(root, job).read_bytes())
+    notebook["metadata"] = {key: notebook["metadata"][key] for key in ("kernelspec", "language_info")}
+    for cell in notebook["cells"]:
+        if "outputs" in cell:
+            live = "slider" in cell["metadata"]["tags"]
+            cell["outputs"] = [output for output in cell["outputs"] if not live and output.get("name") != "stderr"]
+        if "solution" in cell["metadata"]["tags"]:
+            cell["metadata"]["mystnb"] = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide it"}
+    return json.dumps(notebook)
+
+
+def _contents(caption: str, pages: list[str]) -> str:
+    return f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n" + "\n".join(pages) + "\n```\n"
+
+
+def _gallery(root: Path, jobs: list[Job]) -> str:
+    text = "# Gallery\n\nEvery figure that `make` writes. The fault-tree figures use a synthetic tree.\n"
+    for part, caption in PARTS.items():
+        for number, path in enumerate(sorted(root.glob(f"figures/{part}/*.png"))):
+            image, notebook = f"figures/{part}/{path.stem}", makers(jobs, str(path))[0].notebook.relative_to(root)
+            text += f"\n## {caption}\n" * (not number)
+            text += f"\n![{path.stem}]({image}.png)\n\n[{path.stem}.pdf]({image}.pdf), from []({notebook.as_posix()})\n"
+    return text
+
+
+def _report(root: Path) -> str:
+    text = "# Replication report\n\nEvery number that the papers print, beside ours and, where there is one, an "
+    text += "independent reference. A quantity links to its notebook. [The same as CSV](figures/replication.csv).\n"
+    report, columns = read_report(root / "figures"), ["printed", "ours", "reference", "verdict", "reason"]
+    for part, caption in PARTS.items():
+        if listed := [row for row in report if row["paper"] == part]:
+            rows = [[f"[{row['quantity']}]({row['notebook']})", *(row[key] for key in columns)] for row in listed]
+            text += f"\n## {caption}\n\n" + markdown_table([name.title() for name in ["quantity", *columns]], rows)
+    return text
+
+
+def _reference() -> str:
+    text = "API reference\n=============\n"
+    for title, exports in ("In ``reliakit``", reliakit.EXPORTS), ("What those return", RESULT_TYPES):
+        text += f"\n{title}\n{'-' * len(title)}\n"
+        for module, names in exports.items():
+            for name in names:
+                path = f"reliakit.{name}" if exports is reliakit.EXPORTS else f"reliakit.{module}.{name}"
+                text += (
+                    f"\n.. autoclass:: {path}\n   :members:\n" if name[0].isupper() else f"\n.. autofunction:: {path}\n"
+                )
+    return text
+
+
+def build_site(root: Path) -> int:
+    source, jobs = root / "build/site-source", discover(root)
+    for folder in source, root / "build/site":
+        shutil.rmtree(folder, ignore_errors=True)
+    for name in "docs", "figures", "data":
+        shutil.copytree(root / name, source / name)
+    for name in "LICENSE", "CITATION.cff":
+        shutil.copy(root / name, source)
+    index = re.sub(r"<!--.*?-->", "", (root / "README.md").read_text(encoding="utf-8"))
+    index += _contents("Results", ["replication", "gallery"])
+    pages = sorted((job for job in jobs if not job.parameters), key=lambda job: not job.name.endswith("/paper"))
+    for job in pages:
+        write_text(source / "notebooks" / f"{job.name}.ipynb", _page(root, job))
+    for part in dict.fromkeys([*PARTS, *(job.name.split("/")[0] for job in pages)]):
+        names = [f"notebooks/{job.name}" for job in pages if job.name.split("/")[0] == part]
+        index += _contents(PARTS.get(part, part), names)
+    index += _contents("Manual", [*(f"docs/{page}" for page in MANUAL), "data/README", "api"])
+    written = {
+        "index.md": index,
+        "gallery.md": _gallery(root, jobs),
+        "replication.md": _report(root),
+        "api.rst": _reference(),
+    }
+    for name, text in written.items():
+        write_text(source / name, text)
+    options = ["-q", "-W", "--keep-going", "-c", str(root / "docs"), "-d", str(source / ".doctrees")]
+    return build_main([*options, str(source), str(root / "build/site")])
+
+
+if __name__ == "__main__":
+    if status := build_site(workspace()):
+        raise SystemExit(status)
+    print("Open build/site/index.html.")

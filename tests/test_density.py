@@ -1,0 +1,110 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import special, stats
+
+import reliakit as rk
+from reliakit.density.pinn import Settings, train_network
+from reliakit.density.points import gf_design, gf_discrepancy
+from reliakit.density.projection import neighbourhoods, projection_weights
+from reliakit.density.tvd import tvd_density
+from reliakit.density.virtual import Grid, exact_density
+from reliakit.papers.baselines import load_baseline
+from reliakit.papers.pdem_networks import FOUR_BRANCH_NETWORK, trained
+from reliakit.papers.pdem_pinn import four_branch_exceedance, four_branch_problem
+from reliakit.probability.sobol import Design
+
+TIMES = np.linspace(0, 1, 5)
+
+
+@given(st.lists(st.floats(-1, 1), min_size=1, max_size=4), st.sampled_from(["superbee", "mc"]))
+def test_the_scheme_keeps_mass_and_positivity(y, limiter):
+    grid = Grid(250, 0.02)
+    density = tvd_density(np.array(y), np.full(len(y), 1 / len(y)), TIMES, grid, limiter)
+    assert density.sum(axis=1) * grid.step == pytest.approx(1, abs=1e-9)
+    assert density.min() > -1e-12
+
+
+def test_without_a_limiter_the_density_turns_negative():
+    assert tvd_density(np.array([0.4, 1]), np.full(2, 0.5), TIMES, Grid(250, 0.02), "none").min() < -0.01
+
+
+@pytest.mark.parametrize(("limiter", "order"), [("superbee", 1.3), ("mc", 1.6)])
+def test_the_scheme_converges_to_the_exact_shift(limiter, order):
+    def error(grid):
+        case = np.array([-0.7, 0.3, 0.9]), np.array([0.2, 0.5, 0.3]), TIMES, grid
+        return np.abs(tvd_density(*case, limiter) - exact_density(*case))[-1].sum() * grid.step
+
+    coarse, fine = error(Grid(500, 0.05)), error(Grid(2000, 0.05))
+    assert np.log(coarse / fine) / np.log(4) > order
+    assert fine < 0.01
+
+
+@pytest.mark.parametrize("paired", [True, False])
+def test_the_projection_is_exact_on_a_plane_and_when_paired_on_a_quadratic(paired):
+    offsets = neighbourhoods(50, 6, 0.1, np.random.default_rng(0), paired)
+    rises = offsets @ [2.0, -3.0] + paired * offsets[..., 0] * offsets.sum(axis=-1)
+    assert np.einsum("ndk,nk->nd", projection_weights(offsets), rises) == pytest.approx(np.tile([2, -3], (50, 1)))
+
+
+def test_gf_points_match_their_marginals_far_better_than_random_ones():
+    design, random = gf_design(3, 200), Design(np.random.default_rng(0).normal(size=(200, 3)), np.full(200, 1 / 200))
+    assert gf_discrepancy(random) == pytest.approx(max(stats.kstest(x, "norm").statistic for x in random.points.T))
+    assert gf_discrepancy(design) < gf_discrepancy(random) / 4
+    assert design.probabilities.sum() == pytest.approx(1)
+
+
+def test_the_four_branch_probability_by_quadrature_and_by_sampling():
+    value, error = load_baseline("four_branch.json")["pf"]
+    assert four_branch_exceedance() == pytest.approx(2.222795e-3, rel=1e-6)
+    assert value == pytest.approx(four_branch_exceedance(), abs=3 * error)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+@pytest.mark.parametrize("family", [rk.normal, rk.lognormal, rk.gumbel])
+def test_pdem_gives_a_whole_distribution_in_any_units(family, unit):
+    load = family(5 * unit, 2 * unit)
+    limit = load.isf(1e-3)
+    problem = rk.Problem({"S": load, "idle": rk.normal(0, 1)}, lambda S, idle: limit - S)
+    result = rk.pdem(problem, threshold=limit)
+    assert result.pf == pytest.approx(1e-3, rel=0.04)
+    assert result.calls <= 2048
+    assert result.cdf(load.ppf([0.1, 0.5, 0.9])) == pytest.approx([0.1, 0.5, 0.9], abs=0.01)
+    assert np.trapezoid(result.density, result.values) == pytest.approx(1, abs=0.01)
+    values, density = result.evolution()
+    assert np.trapezoid(density, values) == pytest.approx(1, abs=0.01)
+
+
+def test_pdem_with_heavy_tails_and_correlation():
+    problem = rk.Problem({"R": rk.lognormal(30, 40), "S": rk.lognormal(1, 1)}, lambda R, S: R - S, [[1, 0.3], [0.3, 1]])
+    assert rk.pdem(problem).pf == pytest.approx(special.ndtr(-rk.form(problem).beta), rel=0.05)
+
+
+def test_pdem_says_when_no_point_fails():
+    with pytest.warns(rk.ConvergenceWarning, match="of the points fail"):
+        assert not rk.pdem(rk.Problem({"a": rk.normal(0, 1)}, lambda a: 40 - a), 256).converged
+
+
+def test_the_density_comes_from_the_trained_network():
+    def solve(settings):
+        return rk.pdem(four_branch_problem(), solver="sp-pinn", frames=2, network=trained(settings).network)
+
+    assert solve(FOUR_BRANCH_NETWORK).pf == pytest.approx(four_branch_exceedance(), rel=0.05)
+    with pytest.warns(rk.ConvergenceWarning):
+        untrained = solve(replace(FOUR_BRANCH_NETWORK, iterations=0))
+    assert untrained.pf != pytest.approx(four_branch_exceedance(), rel=0.5)
+
+
+@pytest.mark.parametrize("gradient", ["projection", "autograd"])
+def test_the_projection_never_differentiates_by_the_inputs(gradient, monkeypatch):
+    tracked, forward = [], torch.nn.Sequential.forward
+    monkeypatch.setattr(
+        torch.nn.Sequential, "forward", lambda net, x: tracked.append(x.requires_grad) or forward(net, x)
+    )
+    train_network(Settings(gradient=gradient, collocation=64, iterations=3))
+    assert tracked
+    assert any(tracked) == (gradient == "autograd")

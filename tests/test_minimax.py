@@ -1,0 +1,95 @@
+import cvxpy
+import numpy as np
+import pytest
+from scipy import linalg
+from sklearn.utils.estimator_checks import check_estimator
+
+import reliakit as rk
+from reliakit.papers.minimax_vessel import Vessel
+
+
+def clouds(seed, d=4):
+    rng = np.random.default_rng(seed)
+    first, second = rng.normal(size=(60, d)) @ rng.normal(size=(d, d)), rng.normal(2, 1, (30, d))
+    return np.vstack([first, second]), np.repeat([0, 1], [60, 30])
+
+
+def solve_as_cone_program(features, y, ridge):
+    w, classes = cvxpy.Variable(features.shape[1]), [features[y == label] for label in (0, 1)]
+    roots = [linalg.sqrtm(np.cov(one.T, bias=True) + ridge * np.eye(features.shape[1])).real for one in classes]
+    objective = cvxpy.Minimize(sum(cvxpy.norm(root @ w) for root in roots))
+    kappa = 1 / cvxpy.Problem(objective, [w @ (classes[1].mean(0) - classes[0].mean(0)) == 1]).solve()
+    offset = w.value @ classes[0].mean(0) + kappa * np.linalg.norm(roots[0] @ w.value)
+    return features @ w.value - offset, kappa**2 / (1 + kappa**2)
+
+
+@pytest.mark.parametrize(("seed", "ridge"), [(0, 0.0), (1, 1e-6), (2, 0.5)])
+def test_the_linear_machine_agrees_with_a_convex_solver(seed, ridge):
+    X, y = clouds(seed)
+    machine, (decision, bound) = (
+        rk.MinimaxProbabilityMachine("linear", ridge).fit(X, y),
+        solve_as_cone_program(X, y, ridge),
+    )
+    assert machine.bound_ == pytest.approx(bound, rel=1e-6)
+    assert machine.decision_function(X) == pytest.approx(decision, abs=1e-3)
+
+
+def test_the_kernel_machine_agrees_with_a_convex_solver_in_the_feature_space():
+    X, y = clouds(3, d=2)
+    a, b = X.T
+    features = np.column_stack([a**2, b**2, np.sqrt(2) * a * b, np.sqrt(2) * a, np.sqrt(2) * b])
+    decision, bound = solve_as_cone_program(features, y, 0.01)
+    machine = rk.MinimaxProbabilityMachine("poly", 0.01, gamma=1).fit(X, y)
+    assert machine.bound_ == pytest.approx(bound, rel=1e-6)
+    assert machine.decision_function(X) == pytest.approx(decision, abs=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_machine_is_a_scikit_learn_estimator():
+    results = check_estimator(rk.MinimaxProbabilityMachine("rbf", 1e-3), on_fail=None)
+    assert len(results) > 40
+    assert [(one["check_name"], one["exception"]) for one in results if one["status"] == "failed"] == []
+
+
+@pytest.mark.parametrize(("failures", "reason"), [(0, "one class"), (2, "too few")])
+def test_too_few_failures_are_refused(failures, reason):
+    X, failed = clouds(0)[0], np.arange(90) < failures
+    with pytest.raises(rk.InputError, match=reason):
+        rk.MinimaxProbabilityMachine().fit(X, failed)
+    with pytest.raises(rk.InputError, match=reason):
+        rk.minimax_from_samples(dict.fromkeys("abcd", rk.normal(0, 5)), X, failed)
+
+
+def test_the_papers_procedure_is_exact_on_experiments_that_straddle_a_plane():
+    x = np.random.default_rng(0).normal([3, 3], 0.7, (4000, 2))
+    result = rk.minimax_from_samples({"R": rk.normal(5, 1), "S": rk.normal(1, 1)}, x, x[:, 0] <= x[:, 1])
+    assert result.beta == pytest.approx(4 / np.sqrt(2), abs=0.03)
+    assert len(result.history) == 100
+    assert result.spread().loc["accuracy", "mean"] > 0.98
+
+
+def median_error(problem, beta):
+    results = [rk.minimax(problem, seed) for seed in range(5)]
+    assert max(result.calls for result in results) <= 1500
+    return np.median([abs(result.beta - beta) for result in results])
+
+
+@pytest.mark.parametrize(("d", "beta"), [(1, 3), (2, 2), (2, 4.5), (5, 3), (10, 2), (10, 4.5), (3, -1.5)])
+def test_the_refinement_finds_a_plane_from_pass_or_fail_alone(d, beta):
+    normal = np.random.default_rng(d).normal(size=d)
+    normal /= np.linalg.norm(normal)
+    variables = {f"x{i}": rk.normal(0, 1) for i in range(d)}
+    problem = rk.Problem(variables, lambda **x: np.sign(beta - normal @ np.array(list(x.values()))))
+    assert median_error(problem, beta) < 0.05
+
+
+def test_the_refinement_removes_the_bias_on_the_vessel():
+    problem = Vessel().problem()
+    beta = rk.form(problem).beta
+    assert median_error(problem, beta) < 0.05
+    assert rk.minimax(problem, refine=False).beta < beta - 0.15
+
+
+def test_no_boundary_is_said_so():
+    with pytest.warns(rk.ConvergenceWarning, match="no boundary"):
+        assert np.isnan(rk.minimax(rk.Problem({"a": rk.normal(0, 1)}, lambda a: 1 + a**2)).pf)

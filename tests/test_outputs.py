@@ -1,0 +1,68 @@
+import csv
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import pytest
+
+from reliakit.compendium import notebook
+from reliakit.compendium.checks import Check, Checks
+
+NAMES = ["=1+1", "@sum", "-cost", "$a_{b$", "_first", "<b>"]
+
+
+@pytest.fixture(autouse=True)
+def output(tmp_path, monkeypatch):
+    monkeypatch.setenv("RELIAKIT_OUTPUT", str(tmp_path))
+    plt.switch_backend("agg")
+
+
+def test_names_stay_text_in_a_spreadsheet(tmp_path):
+    notebook.save_table(pd.DataFrame({"=x": -1.5}, NAMES), "table")
+    with (tmp_path / "figures/table.csv").open() as file:
+        header, *rows = csv.reader(file)
+    assert header[1] == "'=x"
+    assert rows == [[name, "-1.5"] for name in ["'=1+1", "'@sum", "'-cost", *NAMES[3:]]]
+
+
+def test_names_stay_text_in_a_page(monkeypatch):
+    shown = []
+    monkeypatch.setattr(notebook, "display", lambda data, raw: shown.append(data["text/html"]))
+    notebook.show(pd.DataFrame({"value": 1.0}, NAMES))
+    assert "&lt;b&gt;" in shown[0]
+    assert "$a_{b$" not in shown[0]
+
+
+def test_names_stay_text_in_a_figure_that_is_the_same_each_time(tmp_path):
+    for name in "one", "two":
+        figure, ax = plt.subplots()
+        for label in NAMES:
+            ax.plot([0, 1], label=notebook.literal(label))
+        assert len(ax.legend().get_texts()) == len(NAMES)
+        notebook.save_figure(figure, name)
+    for suffix in "pdf", "png":
+        assert (tmp_path / f"figures/one.{suffix}").read_bytes() == (tmp_path / f"figures/two.{suffix}").read_bytes()
+
+
+def test_an_earlier_result_is_kept(tmp_path):
+    for value in 1, 2, 2:
+        notebook.save_table(pd.DataFrame({"x": [value]}), "mine", "results", index=False)
+    assert {path.name: path.read_text() for path in tmp_path.glob("results/*")} == {
+        "mine.1.csv": "x\n1\n",
+        "mine.csv": "x\n2\n",
+    }
+
+
+@pytest.mark.parametrize("tolerance", [{"reference": (1.0, 0.01), "within": 0.05}, {"at_most": 1.05}])
+@pytest.mark.parametrize("varies", [False, True])
+def test_the_text_that_nbval_compares_changes_with_a_wrong_result(tolerance, varies):
+    def text(value):
+        return repr(Checks(Check("pf", value, varies=varies, **tolerance)))
+
+    assert text(1.01).endswith("ok")
+    assert "OUTSIDE" in text(1.1)
+    assert "OUTSIDE" in text(float("nan"))
+
+
+def test_a_verdict_follows_from_the_numbers():
+    verdicts = [notebook.finding("q", 100, ours, 0.01, "")["verdict"] for ours in (100.5, 102, None)]
+    assert verdicts == ["reproduced", "differs", "cannot be checked from what was published"]

@@ -1,0 +1,93 @@
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import reliakit as rk
+from reliakit.compendium.replication import DIFFERS, REPRODUCED, UNCHECKABLE, read_report, with_headlines
+from reliakit.papers import fault_tree_nn, minimax_vessel, pdem_pinn, simulate
+from reliakit.papers.baselines import load_baseline
+
+LAYERS = [
+    {"errors"},
+    {"arrays", "lanes"},
+    {"probability", "files"},
+    {"training"},
+    {"methods", "density", "faulttree", "structures"},
+    {"papers", "compendium"},
+]
+
+
+def test_imports_run_one_way(root):
+    height = {name: level for level, names in enumerate(LAYERS) for name in names}
+    for path in root.glob("reliakit/**/[a-z]*.py"):
+        own = path.relative_to(root).with_suffix("").parts[1]
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("reliakit."):
+                other = node.module.split(".")[1]
+                assert other == own or height[other] < height[own], f"{path.name} imports {node.module}"
+
+
+def test_the_public_names_load_neither_torch_nor_matplotlib():
+    code = "import sys; from reliakit import *; print({'torch', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_conda_the_lock_and_the_package_ask_for_the_same(root):
+    project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
+    pins = dict(re.findall(r"^([\w.-]+)==([^\s;]+)", (root / "requirements.lock").read_text(), re.MULTILINE))
+    pins = {canonicalize_name(name): version for name, version in pins.items()}
+    extras = project["optional-dependencies"]
+    for wanted in map(Requirement, project["dependencies"] + extras["dask"] + extras["test"] + extras["site"]):
+        assert pins[canonicalize_name(wanted.name)] in wanted.specifier
+    python, _, from_pip = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
+    assert python == project["requires-python"].replace(">=", "python=")
+    assert from_pip == {"pip": ["-r requirements.lock", "-e ."]}
+    assert project["version"] == rk.__version__ == yaml.safe_load((root / "CITATION.cff").read_text())["version"]
+
+
+def test_the_wheel_ships_the_notebooks_and_data(root, tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=root, check=True)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(unpacked := tmp_path / "unpacked")
+    subprocess.run([sys.executable, "-m", "reliakit", "init", tmp_path / "my étude"], cwd=unpacked, check=True)
+    for path in [*root.glob("notebooks/*/*.ipynb"), root / "notebooks/runs.toml", *root.glob("data/**/*.*")]:
+        assert (unpacked / "reliakit/shipped" / path.relative_to(root)).is_file()
+        assert (tmp_path / "my étude" / path.relative_to(root)).read_bytes() == path.read_bytes()
+
+
+def test_the_readmes_headlines_are_those_of_the_report(root):
+    readme = (root / "README.md").read_text(encoding="utf-8")
+    emptied = re.sub(r"(?s)(<!-- headlines -->\n).*(<!-- /headlines)", r"\1\2", readme)
+    assert emptied != readme
+    assert with_headlines(emptied, root / "figures") == readme, "run `make refresh`"
+
+
+def test_the_report_has_every_printed_number(root):
+    rows = read_report(root / "figures")
+    printed = [*pdem_pinn.PRINTED.values(), *minimax_vessel.PRINTED.values(), *sum(fault_tree_nn.PRINTED.values(), ())]
+    assert set(printed) | set(fault_tree_nn.PRINTED_SECONDS.values()) <= {float(row["printed"]) for row in rows}
+    for row in rows:
+        assert row["verdict"] in (REPRODUCED, DIFFERS, UNCHECKABLE)
+        assert row["reason"]
+        assert (root / row["notebook"]).is_file()
+
+
+@pytest.mark.parametrize(("name", "n"), [("four_branch", 10**6), ("frame", 20_000), ("vessel", 200_000)])
+def test_a_stored_baseline_agrees_with_a_smaller_fresh_one(name, n):
+    stored, fresh = load_baseline(f"{name}.json"), getattr(simulate, name)(n)
+    assert stored.samples >= 10**6
+    for key, value in stored.values.items():
+        assert fresh.values[key] == pytest.approx(value, abs=4 * fresh.standard_errors[key])
+
+
+def test_links_in_the_manual_lead_somewhere(root):
+    for page in [root / "README.md", *root.glob("docs/*.md"), root / "data/README.md"]:
+        for link in re.findall(r"\]\(([^):#]+)[#)]", page.read_text(encoding="utf-8")):
+            assert (page.parent / link).exists(), f"{page.name}: {link}"

@@ -1,0 +1,98 @@
+import json
+
+import numpy as np
+import optuna
+import pytest
+from sklearn import metrics
+
+import reliakit as rk
+from reliakit import FaultTree, Gate
+from reliakit.faulttree import dropout
+from reliakit.faulttree.sampling import errors, random_rates, sobol_rates
+from reliakit.papers.fault_tree_nn import with_gate
+
+TREE = FaultTree(
+    {"top": Gate("or", Gate("atleast", *"abc", min=2), "cooling"), "cooling": Gate("and", "d", Gate("or", "e", "a"))},
+    dict.fromkeys("abcde", 0.01),
+)
+RATES = random_rates(5000, 5, seed=99)
+
+
+@pytest.fixture(scope="module")
+def surrogate():
+    return rk.fit_surrogate(TREE, 500, steps=1000)
+
+
+def test_sobol_rates_fill_six_decades_evenly():
+    assert np.histogram(np.log10(sobol_rates(1024, 142)[:, 77]), 8, (-9, -3))[0].tolist() == [128] * 8
+
+
+def test_the_error_measures_agree_with_scikit_learn():
+    exact, predicted = np.random.default_rng(0).uniform(0.1, 2, (2, 50))
+    expected = [100 * metrics.mean_absolute_percentage_error(exact, predicted)]
+    expected += [metrics.root_mean_squared_error(exact, predicted), metrics.mean_squared_log_error(exact, predicted)]
+    assert list(errors(exact, predicted).values())[:3] == pytest.approx(expected)
+
+
+def test_the_surrogate_and_its_slopes_follow_the_tree(surrogate):
+    assert errors(TREE.frequency(RATES), surrogate.predict(RATES))["MAPE (%)"] < 3
+    assert np.abs(surrogate.elasticities(RATES) - TREE.elasticities(RATES)).mean() < 0.02
+
+
+def test_a_public_tree_from_1000_points(reference):
+    tree = rk.read_fault_tree(reference / "fault_trees/Aralia/isp9601.xml")
+    rates = random_rates(2000, len(tree.events), seed=99)
+    assert errors(tree.frequency(rates), rk.fit_surrogate(tree, 1000).predict(rates))["MAPE (%)"] <= 3
+
+
+def test_rates_outside_the_training_range_warn(surrogate):
+    with pytest.warns(UserWarning, match="outside the training range"):
+        surrogate.predict(np.full(5, 0.1))
+
+
+def test_saving_and_loading(surrogate, tmp_path):
+    surrogate.save(path := tmp_path / "plant.surrogate")
+    assert np.array_equal(rk.load_surrogate(path, TREE).predict(RATES), surrogate.predict(RATES))
+    with pytest.raises(rk.InputError, match="overwrite=True"):
+        surrogate.save(path)
+    with pytest.raises(rk.InputError, match="another tree"):
+        rk.load_surrogate(path, with_gate(TREE, "cooling", Gate("or", "d", "e")))
+
+
+def test_a_file_of_format_1_still_opens(root):
+    stored = rk.load_surrogate(root / "tests/stored/surrogate_v1.npz", TREE)
+    assert errors(TREE.frequency(RATES), stored.predict(RATES))["MAPE (%)"] < 3
+
+
+def test_pickles_later_formats_and_damaged_files_are_refused(surrogate, tmp_path):
+    surrogate.save(path := tmp_path / "good.npz")
+    arrays = dict(np.load(path))
+    later = json.loads(str(arrays["header"])) | {"format_version": 2}
+    np.savez(tmp_path / "later.npz", **arrays | {"header": json.dumps(later)})
+    np.savez(tmp_path / "pickled.npz", **arrays | {"bias": np.array([print], object)})
+    (tmp_path / "cut.npz").write_bytes(path.read_bytes()[:1000])
+    for name, reason in {"later": "version 2", "pickled": "allow_pickle", "cut": "not a readable"}.items():
+        with pytest.raises(rk.InputError, match=reason):
+            rk.load_surrogate(tmp_path / f"{name}.npz", TREE)
+
+
+def test_the_hybrid_keeps_its_promise_where_the_network_alone_would_not(surrogate):
+    exact = TREE.frequency(RATES)
+    tolerance = np.quantile(np.abs(surrogate.predict(RATES) / exact - 1), 0.85)
+    hybrid = rk.Hybrid(TREE, surrogate, tolerance)
+    trusted, error = hybrid.trusts(RATES), np.abs(hybrid.predict(RATES) / exact - 1)
+    assert 0.3 < trusted.mean() < 0.9
+    assert np.mean(error[trusted] <= tolerance) >= 0.99
+    assert error[~trusted].max() < 1e-12
+    assert hybrid.predict(np.full(5, 0.1)) == TREE.frequency(np.full(5, 0.1))
+
+
+def test_a_resumed_search_equals_an_unbroken_one(tmp_path):
+    rates = sobol_rates(80, 5)
+
+    def search(trials, name):
+        return dropout.tune(rates, TREE.frequency(rates), trials, 4, 0, tmp_path / name)
+
+    search(2, "resumed.db")
+    assert search(4, "resumed.db") == search(4, "unbroken.db")
+    assert len(optuna.load_study(study_name="done", storage=f"sqlite:///{tmp_path}/resumed.db").trials) == 4
