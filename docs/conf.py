@@ -18,3 +18,4 @@ default_role = "literal"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 autodoc_inherit_docstrings = False
+autodoc_default_options = {"exclude-members": "set_score_request"}  # scikit-learn adds it, with links of its own

@@ -25,7 +25,7 @@ METHODS = {
     "subset_simulation": partial(rk.subset_simulation, n=500),
     "importance_sampling": rk.importance_sampling,
     "active_learning": partial(rk.active_learning, max_calls=40),
-    "pdem": partial(rk.pdem, n=512),
+    "pdem": partial(rk.pdem, n=1024),
     "minimax": rk.minimax,
     "estimate": rk.estimate,
 }

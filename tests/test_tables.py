@@ -18,6 +18,7 @@ SAME_TABLE = {
     "declared delimiter": "sep=;\r\n" + EUROPEAN.replace("\n", "\r\n"),
     "title": "Failure rates, plant 2\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n,\n\n"),
+    "typeset unit": CLEAN.replace("rate", "rate （h⁻¹）"),
     "upper case": CLEAN.upper(),
     "unit and quotes": CLEAN.replace("event,rate", '"Event", "Failure rate (1/h)"'),
 }
@@ -30,8 +31,10 @@ def test_the_same_table_in_many_forms(write, content):
 
 def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
+    sheet = book.active
     for row in ["Rates"], [], ["Event", "Rate"], ["pompe_é", 1.234], [], ["valve", "3,5e-6"]:
-        book.active.append(row)
+        sheet.append(row)
+    book.create_sheet("Read me", 0).append(["Rates are per hour"])
     book.save(path := tmp_path / "rates.xlsx")
     assert rk.read_rates(path, EVENTS).tolist() == [3.5e-6, 1.234]
     book.create_sheet("Old").append(["event", 1])

@@ -92,7 +92,8 @@ def build_site(root: Path) -> int:
         shutil.copy(root / name, source)
     index = re.sub(r"<!--.*?-->", "", (root / "README.md").read_text(encoding="utf-8"))
     index += _contents("Results", ["replication", "gallery"])
-    pages = sorted((job for job in jobs if not job.parameters), key=lambda job: not job.name.endswith("/paper"))
+    pages = [job for job in jobs if not job.parameters]
+    pages.sort(key=lambda job: [f"/{start}" not in job.name for start in ("paper", "fig", "table", "limit")])
     for job in pages:
         write_text(source / "notebooks" / f"{job.name}.ipynb", _page(root, job))
     for part in dict.fromkeys([*PARTS, *(job.name.split("/")[0] for job in pages)]):

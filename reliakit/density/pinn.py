@@ -33,7 +33,7 @@ class Settings:
     collocation: int = 2000
     gradient: str = "projection"  # or "autograd"
     form: str = "characteristic"
-    iterations: int = 1500
+    iterations: int = 400
     learning_rate: float = 1.0
     neighbours: int = 4
     radius: float = 0.004

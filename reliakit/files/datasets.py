@@ -14,7 +14,7 @@ from reliakit.files.tables import fold, read_table
 from reliakit.files.text import FilePath
 
 RATE_HEADINGS = ("rate", "failure rate", "lambda", "rate per hour", "failure rate per hour")
-PER_HOUR = re.compile(r"[(\[]\s*(?:(?:1|failures)?\s*(?:/|per)\s*(?:h|hr|hour)|h\^?-1|h⁻¹)\s*[)\]]", re.IGNORECASE)
+PER_HOUR = re.compile(r"[(\[]\s*(?:(?:1|failures)?\s*(?:/|per)\s*(?:h|hr|hour)|h\^?-1)\s*[)\]]", re.IGNORECASE)
 OUTCOME_HEADINGS = ("outcome", "result", "label", "status", "failed", "failure", "passed")
 FAILED = {"fail": True, "failed": True, "failure": True, "unsafe": True}
 FAILED |= {"pass": False, "passed": False, "safe": False, "ok": False, "survived": False}
@@ -27,7 +27,7 @@ def read_rates(path: FilePath, events: Sequence[str], **options: Any) -> Array:
     Every event needs exactly one row. `options` go to `read_table`.
     """
     table = read_table(path, **options)
-    heading = table.columns[table.find(*RATE_HEADINGS)]
+    heading = unicodedata.normalize("NFKC", table.columns[table.find(*RATE_HEADINGS)]).replace("\u2212", "-")
     if re.search(r"[(\[]", heading) and not PER_HOUR.search(heading):
         raise InputError(f"{path}: rates must be per hour, but the column is headed {heading!r}")
     spellings = defaultdict(list)

@@ -21,6 +21,7 @@ ACCELERATION_UNIT = re.compile(
 NOT_ACCELERATION = re.compile(
     r"(?<![a-z])(vel(?:ocity|oc)?|disp(?:lacement|l)?)(?![a-z])|\b[cm]?m/s(?:ec)? *(?:[)\]]|$)"
 )
+NO_VALUE = re.compile(r"[-+]?(?:nan|inf(?:inity)?)|#?n/a|#\S+!")
 NOT_READ = {
     "uncorrected accelerogram": "CSMIP V1 (uncorrected)",
     "cosmos": "COSMOS",
@@ -153,11 +154,17 @@ def _csmip(lines: list[str], path: str) -> list[Channel]:
 def _columns(text: str, path: str) -> Channel:
     rows, delimiter = text_rows(text, path, "\t;, ")
     start = next((i for i, (_, cells) in enumerate(rows) if all(map(is_number, cells))), None)
-    if start is None or len(rows[start][1]) > 2 or len(rows) - start < 2:
+    if start is not None and len(rows[start][1]) > 2:
+        raise InputError(f"{path}, line {rows[start][0]}: {len(rows[start][1])} columns; the formats are {FORMATS}")
+    if start is None or len(rows) - start < 2:
         raise InputError(f"{path}: this format is not recognised; the formats are {FORMATS}")
     header = "\n".join(text.split("\n", rows[start][0])[: rows[start][0] - 1])
+    late = len(rows[start][1]) == 2 and re.search("[1-9]", rows[start][1][0].partition("e")[0])
     for line, cells in rows[:start]:
-        if is_number(cells[0]) and not re.search("[a-z]{4}", "".join(cells)):
+        # A damaged first row must not pass for a header: it has a time, or a value before a late start, or is NaN.
+        timed = is_number(cells[0]) and not re.search("[a-z]{4}", "".join(cells))
+        valued = late and line == rows[start - 1][0] and len(cells) == 2 and is_number(cells[1])
+        if timed or (valued and not re.search("[:=]|dt|step|npts", cells[0])) or NO_VALUE.fullmatch(cells[0]):
             raise InputError(f"{path}, line {line}: {' '.join(cells)!r} is not a row of numbers")
     _require_acceleration(header.strip().rpartition("\n")[2] if "acc" in header else header, path)
     rows, width = rows[start:], len(rows[start][1])

@@ -62,7 +62,7 @@ def _tidy(rows: Iterable[Row]) -> list[Row]:
 
 
 def workbook_rows(data: bytes, path: FilePath, sheet: str | None) -> list[Row]:
-    """The rows of the named sheet of an xlsx file, or of its only sheet that holds anything."""
+    """The rows of the named sheet of an xlsx file, or of its only sheet that holds numbers."""
     import openpyxl
 
     try:
@@ -85,6 +85,8 @@ def workbook_rows(data: bytes, path: FilePath, sheet: str | None) -> list[Row]:
         raise
     except Exception as error:  # openpyxl lets through whatever zipfile and the XML parser raise
         raise InputError(f"{path}: not a readable xlsx workbook ({error})") from None
+    # A sheet of notes is no rival to a table.
+    filled = {name: rows for name, rows in filled.items() if any(any(map(is_number, c)) for _, c in rows)} or filled
     if len(filled) > 1:
         raise InputError(f"{path}: several sheets hold data ({', '.join(filled)}); choose one with sheet=")
     return next(iter(filled.values()), [])

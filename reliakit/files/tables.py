@@ -33,7 +33,7 @@ class Table:
 
     def find(self, *names: str) -> int:
         """The index of the column with one of these headings: in any case, and with or without a unit in brackets."""
-        bare = [re.sub(r"\s*[(\[].*[)\]]$", "", column) for column in self.columns]
+        bare = [re.sub(r"\s*[(\[].*[)\]]$", "", unicodedata.normalize("NFKC", column)) for column in self.columns]
         for headings, spell in (self.columns, str), (self.columns, fold), (bare, fold):
             found = [i for i, heading in enumerate(headings) if spell(heading) in map(spell, names)]
             if len(found) > 1:
@@ -100,7 +100,7 @@ def read_table(
         if len(cells) > len(columns):
             raise InputError(
                 f"{path}, line {line}: {len(cells)} cells under {len(columns)} headings; "
-                "is a decimal comma or a delimiter in a name left unquoted?"
+                "is a decimal comma or a delimiter in a name left unquoted, or is there a second row of headings?"
             )
     typed = (cell for _, cells in body for cell in cells if not isinstance(cell, StoredNumber))
     decimal = decimal or decimal_mark(typed) or ("." if delimiter == "," else None)

@@ -55,7 +55,7 @@ class MinimaxProbabilityMachine(ClassifierMixin, BaseEstimator):
     to the diagonal of both covariances, in the kernel's feature space.
 
     After `fit`, `bound_` = κ² / (1 + κ²) is the worst-case probability of classifying a new point correctly, with
-    κ in `kappa_`. The linear form has `coef_` and `intercept_`; `classes_[1]` lies where X @ coef_ + intercept_ > 0.
+    κ in `kappa_`. The linear form has `coef_` and `intercept_`; `classes_[1]` lies on the plane's positive side.
     """
 
     def __init__(

@@ -46,7 +46,7 @@ def _fit_component(u: Array, weights: Array, worth: float, seen: tuple[Array, Ar
         basis = np.linalg.qr(np.column_stack([mean + 1e-12, np.eye(d)]))[0]
         across, vectors = np.linalg.eigh(basis[:, 1:].T @ covariance @ basis[:, 1:])
         noise = across < 1.5 * across.mean() * (1 + np.sqrt(d / size)) ** 2  # beyond Marchenko and Pastur's edge
-        across[noise] = across[noise].mean()
+        across[noise] = across[noise].sum() / max(noise.sum(), 1)
         variances = np.append(basis[:, 0] @ covariance @ basis[:, 0], across)
         axes = np.column_stack([basis[:, 0], basis[:, 1:] @ vectors])
     variances = (size * np.maximum(variances, 0) + 3) / (size + 3)
