@@ -31,7 +31,7 @@ test: lint ## Linter, type checker, pytest and nbval
 	$(PYTEST) --dist loadscope --nbval-lax --nbval-current-env --junitxml build/tests.xml notebooks tests reliakit
 
 lab: $(READY) ## Open the notebooks in JupyterLab, on this machine only
-	$(PY) -m jupyterlab --ip=127.0.0.1 $(LAB_FLAGS)
+	$(PY) -m jupyterlab --ip=127.0.0.1 --allow-root $(LAB_FLAGS)
 
 site: all ## Build the book in build/site
 	$(PY) -m reliakit.compendium.site
