@@ -63,7 +63,7 @@ KERNELS = {
     "Fault tree: probability and frequency": "batch(99, 'probability')(), batch(99, 'frequency')()",
     "Fault tree: sampled inputs": "sample_top(blackout_tree(), n=99)",
     "Monte Carlo": "rk.monte_carlo(four_branch_problem(), 9999)",
-    "Finite differences": "rk.pdem(four_branch_problem(), 512, design='wide', frames=2)",
+    "Finite differences": "rk.pdem(four_branch_problem(), 2048, design='wide', frames=2)",
 }
 
 
@@ -78,7 +78,7 @@ def growth() -> Section:
     method = (
         "The usual size, then ten times that. Each runs in a new process on both cores; its second call is timed. "
         "Memory is the whole process's peak, libraries included. The frame's cost grows faster than its storeys, since "
-        "every mode moves every storey."
+        "every mode moves every storey, and finding the modes takes the cube of their number."
     )
     return Section(method, ["Work", "Size", "Time", "Peak memory"], rows)
 

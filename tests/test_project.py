@@ -87,6 +87,14 @@ def test_a_stored_baseline_agrees_with_a_smaller_fresh_one(name, n):
         assert fresh.values[key] == pytest.approx(value, abs=4 * fresh.standard_errors[key])
 
 
+@pytest.mark.parametrize("page", ["README.md", "docs/methods.md", "docs/fault_trees.md"])
+def test_the_manuals_examples_run(root, page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"(?s)```python\n(.*?)```", (root / page).read_text(encoding="utf-8"))
+    assert blocks
+    exec("\n".join(blocks), {})
+
+
 def test_links_in_the_manual_lead_somewhere(root):
     for page in [root / "README.md", *root.glob("docs/*.md"), root / "data/README.md"]:
         for link in re.findall(r"\]\(([^):#]+)[#)]", page.read_text(encoding="utf-8")):
