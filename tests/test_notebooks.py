@@ -39,8 +39,8 @@ def test_nbval_rejects_drifts_that_are_ten_per_cent_too_large(tmp_path, root):
     notebook = nbformat.read(FOLDER / "pdem_pinn/fig3_frame.ipynb", 4)
     check = notebook.cells.index(tagged(notebook, "nbval-check-output")[0])
     notebook.cells = notebook.cells[: check + 1]
-    patch = "import reliakit as rk\nright = rk.ShearFrame.peak_drifts\n"
-    patch += "rk.ShearFrame.peak_drifts = lambda *args, **named: {} * right(*args, **named)"
+    patch = "import reliakit as rk\nunpatched = rk.ShearFrame.peak_drifts\n"
+    patch += "rk.ShearFrame.peak_drifts = lambda *args, **named: {} * unpatched(*args, **named)"
     (tmp_path / "conftest.py").write_bytes((root / "conftest.py").read_bytes())
 
     def nbval(factor):
