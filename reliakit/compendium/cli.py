@@ -77,6 +77,8 @@ def main(arguments: list[str] | None = None) -> int:
             write_course(workspace(), options.folder)
         elif not run_jobs(workspace(), options):
             return 1
+    except BrokenPipeError:  # as in `reliakit list | head`
+        return 1
     except (InputError, OSError) as error:
         print(f"reliakit: {error}", file=sys.stderr)
         return 2
