@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numba
@@ -25,19 +25,14 @@ def use_threads(n: int) -> None:
     numba.config.NUMBA_NUM_THREADS = n  # type: ignore[attr-defined]
 
 
-def once(work: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.perf_counter()
-    result = work()
-    return time.perf_counter() - start, result
-
-
-def race(works: dict[Any, Callable[[], Any]], rounds: int = 5) -> tuple[dict[Any, float], dict[Any, Any]]:
+def race(works: Mapping[Any, Callable[[], Any]], rounds: int = 5) -> tuple[dict[Any, float], dict[Any, Any]]:
     """Each one's best time, and its result. They take turns, so that a busy spell of the machine hits all alike."""
     seconds, results = dict.fromkeys(works, float("inf")), {}
     for _ in range(rounds):
         for name, work in works.items():
-            taken, results[name] = once(work)
-            seconds[name] = min(seconds[name], taken)
+            start = time.perf_counter()
+            results[name] = work()
+            seconds[name] = min(seconds[name], time.perf_counter() - start)
     return seconds, results
 
 

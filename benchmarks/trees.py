@@ -14,7 +14,7 @@ from scipy import stats
 
 import reliakit as rk
 from benchmarks.reference import TREES, read_row, tree_rows
-from benchmarks.timing import Section, Skipped, agree, fresh_process, on_threads, once, race, times
+from benchmarks.timing import Section, Skipped, agree, fresh_process, on_threads, race, times
 from reliakit.faulttree.uncertainty import sample_top
 from reliakit.papers.fault_tree_nn import blackout_tree
 
@@ -62,17 +62,26 @@ def sampled_inputs() -> Section:
     return Section(method, ["Aralia tree", "Nodes", "SCRAM, a trial", "Our speed, 1 thread", "2 threads"], rows)
 
 
+def _our_probability(row: dict[str, str]) -> float:
+    return float(read_row(row).probability())
+
+
+def _scram_probability(row: dict[str, str]) -> float:
+    return float(_scram(TREES / row["files"], "--probability", "true").find(".//sum-of-products").get("probability"))
+
+
 def aralia() -> Section:
     _require_peer()
     blackout_tree().probability()
     ours, theirs = {}, {}
     for row in (row for row in tree_rows() if row["probability"]):
-        seconds, value = once(lambda row=row: read_row(row).probability())  # type: ignore[misc]
-        agree(float(f"{value:.6g}") == float(row["probability"]), row["files"])
+        works = {"ours": partial(_our_probability, row)}
         if row["files"].startswith("Aralia"):
-            ours[name := Path(row["files"]).stem] = seconds
-            theirs[name], report = once(partial(_scram, TREES / row["files"], "--probability", "true"))
-            agree(float(report.find(".//sum-of-products").get("probability")) == float(f"{value:.6g}"), name)
+            works["theirs"] = partial(_scram_probability, row)
+        seconds, values = race(works, 3)
+        agree(all(float(f"{one:.6g}") == float(row["probability"]) for one in values.values()), row["files"])
+        if "theirs" in works:
+            ours[name := Path(row["files"]).stem], theirs[name] = seconds.values()
     slowest = sorted(ours, key=lambda name: -ours[name])[:4]
     groups = {name: [name] for name in slowest} | {f"**all {len(ours)}**": list(ours)}
     rows = []
@@ -80,8 +89,8 @@ def aralia() -> Section:
         a, b = (sum(side[name] for name in names) for side in (theirs, ours))
         rows.append([label, f"{a:.1f} s", f"{b:.1f} s", times(a / b)])
     method = (
-        "Target: 1 × SCRAM with `--bdd -l 1`; goal: 3 ×, and nus9601 solved.\n\nFrom the file to the probability, once "
-        "each. Both build on one thread, so a second gains nothing. SCRAM starts anew for each tree; we stay in one "
+        "Target: 1 × SCRAM with `--bdd -l 1`; goal: 3 ×, and nus9601 solved.\n\nFrom the file to the probability. "
+        "Both build on one thread, so a second gains nothing. SCRAM starts anew for each tree; we stay in one "
         "process; see the start-up times below. Every reference tree agrees to the six digits given. Our four slowest "
         f"are listed.\n\n{_hardest()}"
     )
