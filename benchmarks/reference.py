@@ -1,14 +1,24 @@
-"""Other people's files, which do not ship with the project. docs/testing.md says what the folder holds."""
+"""SCRAM, and other people's files. Neither ships with the project; docs/testing.md says what the folder holds."""
 
 import csv
 import os
+import subprocess
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import reliakit as rk
 
 REFERENCE = Path(os.environ.get("RELIAKIT_REFERENCE") or Path(__file__).parents[2] / "shared" / "reference")
 TREES = REFERENCE / "fault_trees"
+
+
+def scram_report(path: Path, *options: str) -> Any:
+    return ElementTree.fromstring(subprocess.check_output(["scram", "--bdd", "-l", "1", *options, str(path)]))
+
+
+def scram_probability(path: Path, *options: str) -> float:
+    return float(scram_report(path, "--probability", "true", *options).find(".//sum-of-products").get("probability"))
 
 
 def tree_rows() -> list[dict[str, str]]:

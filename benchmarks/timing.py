@@ -21,10 +21,6 @@ class Section(NamedTuple):
     rows: list[list[str]]
 
 
-def use_threads(n: int) -> None:
-    numba.config.NUMBA_NUM_THREADS = n  # type: ignore[attr-defined]
-
-
 def race(works: Mapping[Any, Callable[[], Any]], rounds: int = 5) -> tuple[dict[Any, float], dict[Any, Any]]:
     """Each one's best time, and its result. They take turns, so that a busy spell of the machine hits all alike."""
     seconds, results = dict.fromkeys(works, float("inf")), {}
@@ -38,7 +34,7 @@ def race(works: Mapping[Any, Callable[[], Any]], rounds: int = 5) -> tuple[dict[
 
 def on_threads(n: int, work: Callable[[], Any]) -> Callable[[], Any]:
     def run() -> Any:
-        use_threads(n)
+        numba.config.NUMBA_NUM_THREADS = n  # type: ignore[attr-defined]
         return work()
 
     return run

@@ -2,18 +2,15 @@
 
 import re
 import shutil
-import subprocess
 import tempfile
 from functools import partial
 from pathlib import Path
-from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 from scipy import stats
 
 import reliakit as rk
-from benchmarks.reference import TREES, read_row, tree_rows
+from benchmarks.reference import TREES, read_row, scram_probability, scram_report, tree_rows
 from benchmarks.timing import Section, Skipped, agree, fresh_process, on_threads, race, times
 from reliakit.faulttree.uncertainty import sample_top
 from reliakit.papers.fault_tree_nn import blackout_tree
@@ -28,16 +25,12 @@ def _require_peer() -> None:
         raise Skipped("RELIAKIT_REFERENCE does not name a folder with the Aralia trees")
 
 
-def _scram(path: Path, *options: str) -> Any:
-    return ElementTree.fromstring(subprocess.check_output(["scram", "--bdd", "-l", "1", *options, str(path)]))
-
-
 def _scram_trials(path: Path, trials: int) -> tuple[float, float, float]:
     """Its own clock's seconds for one trial, and the mean and standard deviation of the trials."""
     deviate = r'<lognormal-deviate>\g<0><float value="3"/><float value="0.95"/></lognormal-deviate>'
     with tempfile.TemporaryDirectory() as folder:
         (uncertain := Path(folder) / path.name).write_text(re.sub(r"<float [^>]*/>", deviate, path.read_text()))
-        report = _scram(uncertain, "--uncertainty", "true", "--num-trials", str(trials))
+        report = scram_report(uncertain, "--uncertainty", "true", "--num-trials", str(trials))
     mean, std = (float(report.find(f".//measure/{name}").get("value")) for name in ("mean", "standard-deviation"))
     return float(report.findtext(".//calculation-time/uncertainty")) / trials, mean, std
 
@@ -66,10 +59,6 @@ def _our_probability(row: dict[str, str]) -> float:
     return float(read_row(row).probability())
 
 
-def _scram_probability(row: dict[str, str]) -> float:
-    return float(_scram(TREES / row["files"], "--probability", "true").find(".//sum-of-products").get("probability"))
-
-
 def aralia() -> Section:
     _require_peer()
     blackout_tree().probability()
@@ -77,7 +66,7 @@ def aralia() -> Section:
     for row in (row for row in tree_rows() if row["probability"]):
         works = {"ours": partial(_our_probability, row)}
         if row["files"].startswith("Aralia"):
-            works["theirs"] = partial(_scram_probability, row)
+            works["theirs"] = partial(scram_probability, TREES / row["files"])
         seconds, values = race(works, 3)
         agree(all(float(f"{one:.6g}") == float(row["probability"]) for one in values.values()), row["files"])
         if "theirs" in works:

@@ -1,13 +1,11 @@
 import math
-import re
 import shutil
-import subprocess
 
 import pandas as pd
 import pytest
 
 import reliakit as rk
-from benchmarks.reference import read_row, tree_rows
+from benchmarks.reference import read_row, scram_probability, tree_rows
 
 INCLUDE = '<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="{}"/>'
 needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
@@ -29,13 +27,6 @@ def gate(name, kind, *inputs):
 def model(*lines):
     """The first of `lines` is line 2 of the file."""
     return '<opsa-mef><define-fault-tree name="tree">\n' + "\n".join(lines) + "\n</define-fault-tree></opsa-mef>"
-
-
-def by_scram(path):
-    report = subprocess.run(
-        ["scram", "--bdd", "-l", "1", "--probability", "true", path], capture_output=True, text=True
-    )
-    return float(re.search(r'probability="([^"]+)"', report.stdout or report.stderr)[1])
 
 
 def common_cause(kind, factors):
@@ -83,15 +74,14 @@ def test_a_beta_factor_group(write):
 )
 def test_common_cause_models_agree_with_scram(write, kind, factors):
     path = write("model.xml", common_cause(kind, factors))
-    report = subprocess.run(["scram", "--probability", "true", "--ccf", "true", path], capture_output=True, text=True)
-    expected = float(re.search(r'<sum-of-products[^>]* probability="([^"]+)"', report.stdout)[1])
+    expected = scram_probability(path, "--ccf", "true")
     assert rk.read_fault_tree(path).probability() == pytest.approx(expected, rel=1e-5)
 
 
 @needs_scram
 def test_scram_reads_the_blackout_tree_to_the_same_probability(root):
     path = root / "data/blackout_synthetic.xml"
-    assert rk.read_fault_tree(path).probability() == pytest.approx(by_scram(path), rel=1e-5)
+    assert rk.read_fault_tree(path).probability() == pytest.approx(scram_probability(path), rel=1e-5)
     assert "synthetic" in path.read_text(encoding="utf-8").lower()
 
 
